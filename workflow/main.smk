@@ -5,6 +5,11 @@ import shlex
 import sys
 from pathlib import Path
 
+from fuelgrid.jobs.launcher import Launcher
+
+# First of all, so that the jobs' libraries load while Snakemake plans. A cluster's job needs them only once.
+LAUNCHER = Launcher(preload=workflow.is_main_process)
+
 from fuelgrid.config import load_config, project_files
 from fuelgrid.errors import FuelgridError
 from fuelgrid.jobs.recovery import clear_dead_locks, warn_of_strays

@@ -34,5 +34,5 @@ rule build_fuel:
         fuel_overrides=dump(CONFIG.fuel_overrides),
         last_statistics_year=CONFIG.last_statistics_year,
         subnational=dump(CONFIG.subnational),
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)

@@ -12,7 +12,6 @@ from fuelgrid.sources import catalog
 RESULTS = f"results/{CONFIG.name}"
 WORK = f"{RESULTS}/work"
 LOGS = f"{RESULTS}/logs"
-JOB = str(PROJECT / "workflow" / "job.py")
 YEARS = list(CONFIG.years)
 INVENTORY_YEARS = list(CONFIG.inventory_years)
 INVENTORY_SPECIES = list(CONFIG.inventory_species)
@@ -33,6 +32,16 @@ wildcard_constraints:
 def job(name):
     """Name a function in fuelgrid.jobs. The version makes an upgrade rerun it."""
     return f"{name}@{__version__}"
+
+
+def launch(input, output, params, threads, log):
+    """Run the job that `params.call` names in a process of its own, with the rule's names as keywords."""
+    keywords = {**input, **output, **params}
+    keywords.pop("depends", None)
+    try:
+        LAUNCHER.run(keywords.pop("call"), keywords, threads=threads, log=log[0])
+    except FuelgridError as error:
+        raise WorkflowError(str(error)) from None
 
 
 def dump(value):

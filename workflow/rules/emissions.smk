@@ -29,8 +29,8 @@ rule write_totals:
         inventory=lambda wildcards: inventory_files(wildcards.variant),
         years=YEARS,
         species=list(CONFIG.species),
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)
 
 
 rule write_emissions:
@@ -57,5 +57,5 @@ rule write_emissions:
         calendar=CONFIG.calendar,
         keep_bits=CONFIG.output.keep_bits,
         scheduler=scheduler_setting,
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)

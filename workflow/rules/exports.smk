@@ -53,8 +53,8 @@ rule build_domain_weights:
         call=job("exports.build_domain_weights"),
         domain=lambda wildcards: domain_of(DOMAINS[wildcards.domain]),
         imports=dump(CONFIG.inventories),
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)
 
 
 rule write_export:
@@ -78,8 +78,8 @@ rule write_export:
         inventory=inventory_files(),
         years=lambda wildcards: EXPORTS[wildcards.export].years_written(YEARS),
         species=lambda wildcards: EXPORTS[wildcards.export].species_written(CONFIG.species),
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)
 
 
 rule exports:

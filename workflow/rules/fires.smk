@@ -26,8 +26,8 @@ if CONFIG.fires:
             params:
                 call=job("fires.read_gfed4"),
                 years=list(gfed4_years(CONFIG.inventory_years)),
-            script:
-                JOB
+            run:
+                launch(input, output, params, threads, log)
 
     rule build_fires:
         input:
@@ -51,5 +51,5 @@ if CONFIG.fires:
             years=INVENTORY_YEARS,
             species=INVENTORY_SPECIES,
             factors=dump(CONFIG.factors),
-        script:
-            JOB
+        run:
+            launch(input, output, params, threads, log)

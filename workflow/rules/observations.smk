@@ -57,8 +57,8 @@ if CONFIG.evaluate:
             settings=dump(CONFIG.evaluate),
             run=CONFIG.name,
             inventory=fuel_inventory() if CONFIG.evaluate.profile else None,
-        script:
-            JOB
+        run:
+            launch(input, output, params, threads, log)
 
 
 if CONFIG.constrain:
@@ -89,5 +89,5 @@ if CONFIG.constrain:
             grid=dump(CONFIG.grid),
             calendar=CONFIG.calendar,
             run=CONFIG.name,
-        script:
-            JOB
+        run:
+            launch(input, output, params, threads, log)

@@ -41,5 +41,5 @@ for record, (settings, stages) in RECORDS.items():
             config=dump(settings),
             files=hashed,
             downloads=sorted({name for stage in stages for name in USED_BY_STAGE[stage][0]} & set(DOWNLOADS)),
-        script:
-            JOB
+        run:
+            launch(input, output, params, threads, log)

@@ -38,8 +38,8 @@ rule write_report:
         inventory=inventory_files(),
         scenarios=[scenario_name(scenario) for scenario in CONFIG.scenario],
         grid=dump(CONFIG.grid),
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)
 
 
 rule report:

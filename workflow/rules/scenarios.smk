@@ -36,5 +36,5 @@ rule build_fuel_totals:
         years=INVENTORY_YEARS,
         run_years=YEARS,
         species=INVENTORY_SPECIES,
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)

@@ -26,7 +26,7 @@ if CONFIG.sizes:
             calendar=CONFIG.calendar,
             keep_bits=CONFIG.output.keep_bits,
             scheduler=scheduler_setting,
-        script:
-            JOB
+        run:
+            launch(input, output, params, threads, log)
 
     EMISSION_TARGETS += expand(rules.write_sizes.output, variant=list(SCENARIOS), block=BLOCKS)

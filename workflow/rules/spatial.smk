@@ -42,5 +42,5 @@ rule build_geography:
         settings=dump({"proxies": CONFIG.proxies, "monthly_profiles": CONFIG.monthly_profiles}),
         divided_country=DIVIDED.country if DIVIDED else "",
         code_field=DIVIDED.code_field if DIVIDED else None,
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)

@@ -62,8 +62,8 @@ rule run_transport:
         grid=dump(CONFIG.grid),
         calendar=CONFIG.calendar,
         scheduler=scheduler_setting,
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)
 
 
 rule transport:

@@ -36,8 +36,8 @@ rule draw_ranges:
         years=YEARS,
         species=list(CONFIG.species),
         draws=CONFIG.uncertainty.draws,
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)
 
 
 rule draw_member:
@@ -59,8 +59,8 @@ rule draw_member:
         years=INVENTORY_YEARS,
         species=INVENTORY_SPECIES,
         member=lambda wildcards: wildcards.member,
-    script:
-        JOB
+    run:
+        launch(input, output, params, threads, log)
 
 
 rule uncertainty:

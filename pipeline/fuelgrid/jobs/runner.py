@@ -1,4 +1,4 @@
-"""Calling a job function with a rule's files and settings."""
+"""Calling a job function with a rule's files and settings. As a program, it takes one job on its input."""
 
 import errno
 import gc
@@ -6,55 +6,58 @@ import importlib
 import inspect
 import logging
 import os
+import pickle
 import sys
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from pydantic import ConfigDict, validate_call
 
 from fuelgrid.errors import FuelgridError
+from fuelgrid.jobs.launcher import Job
 
 
-def _plain(value: Any) -> Any:
-    """Strip Snakemake's subclasses of str and list."""
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return "".join(value) if isinstance(value, str) else value
+def _call(job: Job, module: str, name: str) -> None:
+    """Call the function, converting the arguments by its annotations."""
+    # Imports make no garbage, and searching them for some takes a fifth of a second.
+    gc.disable()
+    function = getattr(importlib.import_module(f"fuelgrid.jobs.{module}"), name)
+    gc.freeze()
+    gc.enable()
+    threads = {"threads": job.threads} if "threads" in inspect.signature(function).parameters else {}
+    validate_call(function, config=ConfigDict(arbitrary_types_allowed=True))(**job.keywords, **threads)  # type: ignore[call-overload]
 
 
-def run_job(call: str, arguments: Mapping[str, Any], *, threads: int, log: str) -> None:
-    """Call ``fuelgrid.jobs.<module>.<function>``, converting the arguments by its annotations.
+def run_job(job: Job) -> bool:
+    """Run a job in this process, and return whether it succeeded.
 
-    Bad input and a full disk end the process with a message and no traceback.
+    Bad input and a full disk are logged as a message. Any other failure is a fault, and gets a traceback.
     """
-    # Jobs run their own threads through dask; BLAS must not start more under each of them.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
-    module, name = call.partition("@")[0].rsplit(".", 1)
+    module, name = job.call.partition("@")[0].rsplit(".", 1)
     logger = logging.getLogger("fuelgrid")
     logger.setLevel(logging.INFO)
     try:
-        Path(log).parent.mkdir(parents=True, exist_ok=True)
-        for handler in (logging.StreamHandler(), logging.FileHandler(log, "w", "utf-8")):
+        os.chdir(job.folder)
+        Path(job.log).parent.mkdir(parents=True, exist_ok=True)
+        for handler in (logging.StreamHandler(), logging.FileHandler(job.log, "w", "utf-8")):
             handler.setFormatter(logging.Formatter(f"{name}: %(message)s"))
             logger.addHandler(handler)
-        # Imports make no garbage, and searching them for some takes a fifth of a second in every job.
-        gc.disable()
-        function = getattr(importlib.import_module(f"fuelgrid.jobs.{module}"), name)
-        gc.freeze()
-        gc.enable()
-        keywords = {key: _plain(value) for key, value in arguments.items() if key not in ("call", "depends")}
-        if "threads" in inspect.signature(function).parameters:
-            keywords["threads"] = threads
-        validate_call(function, config=ConfigDict(arbitrary_types_allowed=True))(**keywords)  # type: ignore[call-overload]
-        gc.freeze()  # Nor need the interpreter search what is left as it exits.
+        _call(job, module, name)
     except FuelgridError as error:
         logger.error("ERROR\n\n%s\n", error)
-        sys.exit(1)
-    except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise
-        logging.raiseExceptions = False
-        logger.error("ERROR\n\nThe disk is full. Free some space and run again; finished files are kept.\n")
-        sys.exit(1)
+    except KeyboardInterrupt:
+        logger.error("Interrupted")
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            logging.raiseExceptions = False
+            logger.error(
+                "ERROR\n\nThe disk is full. Free some space and run again; finished files are kept.\n"
+            )
+        else:
+            logger.exception("ERROR\n\nThis is a fault in fuelgrid: please report it.\n")
+    else:
+        return True
+    return False
+
+
+if __name__ == "__main__":
+    sys.exit(not run_job(pickle.load(sys.stdin.buffer)))
