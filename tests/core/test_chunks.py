@@ -3,10 +3,12 @@
 import zlib
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fuelgrid.writers.chunks import deflate_sparse, round_bits, rounding_error
+from fuelgrid.writers.chunks import round_bits, rounding_error
+from fuelgrid.writers.deflate import deflate_sparse
 
 
 @given(st.integers(1, 300_000), st.lists(st.floats(0, 1), max_size=50), st.integers(0, 99))
@@ -17,6 +19,20 @@ def test_zlib_reads_back_every_map(size, places, seed):
         expected = np.zeros(size, "<f4")
         expected[cells] = row
         assert zlib.decompress(chunk) == expected.tobytes()
+
+
+@pytest.mark.parametrize("step", [1, 2, 7])
+def test_the_checksum_holds_for_the_largest_bytes_on_a_fine_grid(step):
+    size = 1800 * 3600
+    cells = np.arange(0, size, step, dtype=np.int32)
+    (chunk,) = deflate_sparse(np.full((1, len(cells)), 0xFFFFFFFF, "<u4").view("<f4"), cells, size)
+    assert zlib.decompress(chunk).count(0xFF) == 4 * len(cells)
+
+
+@pytest.mark.parametrize("cells", [[3, 3], [4, 3]])
+def test_cells_that_would_overwrite_each_other_are_refused(cells):
+    with pytest.raises(ValueError, match="ascend"):
+        deflate_sparse(np.ones((1, 2)), np.array(cells), 10)
 
 
 @given(st.integers(7, 23))

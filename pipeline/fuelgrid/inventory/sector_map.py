@@ -8,7 +8,7 @@ from scipy import sparse
 from fuelgrid.flux import MonthlyMass
 from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.profiles.degree_days import heating_degrees_k
-from fuelgrid.profiles.monthly import Seasons, by_month
+from fuelgrid.profiles.monthly import Seasons, month_shares
 from fuelgrid.regrid import cell_shares
 from fuelgrid.spatial import shipped
 from fuelgrid.spatial.allocation import ACTIVITIES
@@ -30,18 +30,22 @@ class _Group(NamedTuple):
     weight: Floats
 
 
-class _Spread(NamedTuple):
+class _Spread:
     """The share of each pattern in each emitting cell, and outside the grid; and (12, cell) daily rates."""
 
-    shares: sparse.csr_array
-    outside: Floats
-    rates: Floats
+    def __init__(self, shares: sparse.csr_array, rates: Floats) -> None:
+        inside = row_sums(shares)
+        whole = inside > 1 - _ROUNDING
+        self.shares = scaled_rows(shares, np.where(whole, share_of(1, inside), 1))
+        self.outside = (1 - inside) * ~whole
+        self._by_cell, self._rates = self.shares.T, rates
+        self._month_shares: dict[tuple[int, ...], Floats] = {}
 
-
-def _spread(shares: sparse.csr_array, rates: Floats) -> _Spread:
-    inside = row_sums(shares)
-    whole = inside > 1 - _ROUNDING
-    return _Spread(scaled_rows(shares, np.where(whole, share_of(1, inside), 1)), (1 - inside) * ~whole, rates)
+    def monthly(self, pattern_kg: Floats, days: tuple[int, ...]) -> Floats:
+        """Return the (12, cell) mass in a year whose months have these ``days``."""
+        if days not in self._month_shares:
+            self._month_shares[days] = month_shares(self._rates, days)
+        return np.asarray(self._month_shares[days] * (self._by_cell @ pattern_kg))
 
 
 class SectorMap:
@@ -91,8 +95,8 @@ class SectorMap:
                 heated.data *= (_DAYS_PER_YEAR * degrees_k.mean(axis=0))[climate][patterns.indices]
                 self.degree_days = row_sums(heated)
                 heated = scaled_rows(heated, share_of(1, self.degree_days))
-                self.heating = _spread(heated @ overlap, np.ascontiguousarray((blend @ degrees_k.T).T))
-        self.flat = _spread(
+                self.heating = _Spread(heated @ overlap, np.ascontiguousarray((blend @ degrees_k.T).T))
+        self.flat = _Spread(
             patterns @ overlap, seasons.daily_rates(sector, grid.lat[self.cells // grid.shape[1]], mean_c)
         )
 
@@ -116,7 +120,7 @@ class SectorMap:
         """Spread a year's (fuel, place) mass."""
         flat, heating = self._pattern_kg(kg, year)
         days = month_days(year, self.calendar)
-        result = by_month(flat @ self.flat.shares, self.flat.rates, days)
+        result = self.flat.monthly(flat, days)
         outside_kg = flat @ self.flat.outside
         if self.heating is not None:
             outside_kg += heating @ self.heating.outside
@@ -126,7 +130,7 @@ class SectorMap:
                 degree_days = recorded[self.owner[rows]].T
                 result += degree_days * (heating[rows] / degree_days.sum(axis=0)) @ self.heating.shares[rows]
                 heating[rows] = 0
-            result += by_month(heating @ self.heating.shares, self.heating.rates, days)
+            result += self.heating.monthly(heating, days)
         return MonthlyMass(self.cells, result, float(outside_kg))
 
     def by_place(self, kg: Floats, year: int) -> sparse.csr_array:

@@ -23,12 +23,11 @@ _TROPICS, _TEMPERATE = 15, 40
 _PARAMETERS = ("amplitude", "peak_month", "rise_per_heating_k", "rise_per_cooling_k")
 
 
-def by_month(yearly: Floats, rates: Floats, days: Sequence[int]) -> Floats:
-    """Share each cell's yearly amount among the months, by its (12, cell) daily rates times their days."""
-    lengths = np.array(days, np.float64)
-    monthly = rates * share_of(yearly, np.einsum("m,mc->c", lengths, rates))
-    monthly *= lengths[:, None]
-    return monthly
+def month_shares(rates: Floats, days: Sequence[int]) -> Floats:
+    """Return each month's share of a cell's yearly amount: its (12, cell) daily rate times its days."""
+    amounts = rates * np.array(days, np.float64)[:, None]
+    amounts *= share_of(1, amounts.sum(axis=0))
+    return amounts
 
 
 @dataclass(frozen=True)

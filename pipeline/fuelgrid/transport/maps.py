@@ -12,7 +12,8 @@ from fuelgrid.species import SPECIES
 from fuelgrid.transport.kernel import Kernel
 from fuelgrid.transport.model import Month
 from fuelgrid.writers.cf import add_coordinates
-from fuelgrid.writers.chunks import Chunk, deflate, round_bits
+from fuelgrid.writers.chunks import Chunk, round_bits
+from fuelgrid.writers.deflate import deflate
 
 FILL = np.float32(1e20)
 _CF_CONCENTRATIONS = ("BC", "CO", "SO2", "PM10", "PM2p5")

@@ -10,17 +10,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, Final, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from uuid import uuid4
 
 import netCDF4
 import numpy as np
-from isal import isal_zlib
 from numpy.typing import NDArray
+
+from fuelgrid.writers.deflate import LEVEL
 
 T = TypeVar("T")
 FLOAT32_BITS = 23
-_LEVEL: Final = 1
 
 
 class Chunk(NamedTuple):
@@ -44,7 +44,7 @@ def create_chunked(dataset: netCDF4.Dataset, name: str, dimensions: Sequence[str
         "f4",
         tuple(dimensions),
         compression="zlib",
-        complevel=_LEVEL,
+        complevel=LEVEL,
         shuffle=False,
         chunksizes=sizes,
         **options,
@@ -63,25 +63,6 @@ def round_bits(values: NDArray[np.float32], keep_bits: int) -> NDArray[np.float3
 def rounding_error(keep_bits: int) -> float:
     """Return the largest relative error that `round_bits` adds to a float32."""
     return 2.0 ** -(keep_bits + 1) if keep_bits < FLOAT32_BITS else 0.0
-
-
-def deflate(field: NDArray[np.floating]) -> bytes:
-    """Compress one map as a chunk."""
-    # A 4 KiB window still reaches the row above at 0.5 degree, and is quicker to search than the full one.
-    return isal_zlib.compress(np.ascontiguousarray(field, "<f4").data, _LEVEL, 12)
-
-
-def deflate_sparse(values: NDArray[np.floating], cells: NDArray[np.integer], size: int) -> list[bytes]:
-    """Compress maps of ``size`` cells that are zero but for ``values[k]`` at ``cells``."""
-    field = np.zeros(size, "<f4")
-    chunks: list[bytes] = []
-    rows = values.astype("<f4", copy=False)
-    repeats = np.append(False, (rows[1:] == rows[:-1]).all(axis=1))
-    for row, repeated in zip(rows, repeats, strict=True):
-        if not repeated:
-            field[cells] = row
-        chunks.append(chunks[-1] if repeated else deflate(field))
-    return chunks
 
 
 @contextmanager

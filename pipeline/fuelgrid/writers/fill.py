@@ -1,8 +1,8 @@
 """Filling CF files with their fluxes, and measuring what they then hold."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from functools import partial
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,8 @@ from tqdm import tqdm
 from fuelgrid.flux import FluxSource
 from fuelgrid.grids import Floats
 from fuelgrid.units import KG_PER_KT
-from fuelgrid.writers.chunks import Chunk, chunk_store, compute_in_order, deflate_sparse, round_bits
+from fuelgrid.writers.chunks import Chunk, chunk_store, compute_in_order, round_bits
+from fuelgrid.writers.deflate import deflate_sparse
 from fuelgrid.writers.mass_check import KEYS, Fingerprint, file_mass, fingerprint, integrate
 
 # The results that wait to be stored hold about this many cells of twelve maps each.
@@ -25,8 +26,7 @@ def _year(
     """Return twelve deflated maps, the kg/s of each as it is stored, and the year's kg outside the grid."""
     mass = source.monthly(species, sector, year)
     flux = round_bits(mass.flux_kg_m2_s(source.grid, year, source.calendar, np.float32), keep_bits)
-    # Of a cell that is listed twice only one value is stored, so only one may count.
-    area_m2 = source.grid.area_m2.ravel()[mass.cells] * (np.diff(mass.cells, append=source.grid.size) > 0)
+    area_m2 = source.grid.area_m2.ravel()[mass.cells]
     return deflate_sparse(flux, mass.cells, source.grid.size), integrate(flux, area_m2), mass.outside_kg
 
 
@@ -43,25 +43,26 @@ def fill_files(
 
     A file has one species, or with ``by_size`` one for each step of its second axis.
     """
-    slots = {
-        name: (path, (step,) if by_size else ()) for path in files for step, name in enumerate(files[path])
-    }
-    keys = [(year, sector, name) for year in years for name in slots for sector in source.sectors]
+    keys = {path: list(product(years, source.sectors, species)) for path, species in files.items()}
     tasks = [
-        partial(_year, year=y, sector=sector, species=name, keep_bits=keep_bits) for y, sector, name in keys
+        partial(_year, year=year, sector=sector, species=name, keep_bits=keep_bits)
+        for year, sector, name in chain(*keys.values())
     ]
     in_flight = max(2 * threads, min(200, _CELLS_IN_FLIGHT // source.grid.size))
-    results = compute_in_order(tasks, threads=threads, in_flight=in_flight, shared=source)
-    known: dict[Path, dict[Fingerprint, float]] = {path: {} for path in files}
-    outside_kt = []
-    with ExitStack() as stack:
-        stores = {path: stack.enter_context(chunk_store(path)) for path in files}
-        progress = tqdm(keys, f"Writing {years[0]}-{years[-1]}", unit="field", mininterval=2)
-        for (year, sector, name), (maps, rates, outside_kg) in zip(progress, results, strict=True):
-            path, size = slots[name]
-            months = enumerate(maps, 12 * years.index(year))
-            stores[path]([Chunk(sector, (month, *size), data) for month, data in months])
-            known[path].update(zip(map(fingerprint, maps), rates.tolist(), strict=True))
-            outside_kt.append(outside_kg / KG_PER_KT)
-    found = pd.concat(file_mass(path, species, known[path]) for path, species in files.items())
-    return found.merge(pd.DataFrame(keys, columns=KEYS).assign(outside_kt=outside_kt), how="outer")
+    computed = compute_in_order(tasks, threads=threads, in_flight=in_flight, shared=source)
+    results = iter(tqdm(computed, f"Writing {years[0]}-{years[-1]}", len(tasks), unit="field", mininterval=2))
+    found, outside_kt = [], []
+    # File by file, so that one is read back while the next is computed.
+    for path, species in files.items():
+        known: dict[Fingerprint, float] = {}
+        with chunk_store(path) as store:
+            for (year, sector, name), (maps, rates, outside_kg) in zip(keys[path], results, strict=False):
+                size = (species.index(name),) if by_size else ()
+                months = enumerate(maps, 12 * years.index(year))
+                store([Chunk(sector, (month, *size), data) for month, data in months])
+                known.update(zip(map(fingerprint, maps), rates.tolist(), strict=True))
+                outside_kt.append(outside_kg / KG_PER_KT)
+        found.append(file_mass(path, species, known))
+    next(results, None)  # Ends the progress bar and the threads.
+    outside = pd.DataFrame(chain(*keys.values()), columns=KEYS).assign(outside_kt=outside_kt)
+    return pd.concat(found).merge(outside, how="outer")

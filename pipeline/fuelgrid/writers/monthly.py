@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from fuelgrid.profiles.selection import Selection
 from fuelgrid.profiles.table import Heights
-from fuelgrid.writers.chunks import Chunk, chunk_store, compute_in_order, deflate, deflate_sparse
+from fuelgrid.writers.chunks import Chunk, chunk_store, compute_in_order
+from fuelgrid.writers.deflate import deflate, deflate_sparse
 
 # The values that one batch of tasks may hold before they are deflated.
 _BATCH_VALUES = 40_000_000

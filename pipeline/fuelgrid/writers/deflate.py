@@ -1,0 +1,53 @@
+"""Maps of float32 as the zlib streams that HDF5 stores, compressed by ISA-L."""
+
+import numpy as np
+from isal import igzip_lib, isal_zlib
+from numpy.typing import NDArray
+
+LEVEL = 1
+# Only runs of zeros and equal neighbours repeat in a map, so the smallest window finds nearly every match.
+_WINDOW_BITS = 9
+_ZLIB_HEADER = b"\x78\x01"
+_ADLER_MODULUS = 65521
+
+
+def deflate(field: NDArray[np.floating]) -> bytes:
+    """Compress one map."""
+    return igzip_lib.compress(np.ascontiguousarray(field, "<f4").data, LEVEL, igzip_lib.COMP_ZLIB)
+
+
+def _adler32(rows: NDArray[np.float32], cells: NDArray[np.integer], size: int) -> list[bytes]:
+    """Return the checksum that ends the stream of each map, without reading its zeros.
+
+    Adler-32 is a sum of the bytes and a sum of its running values (RFC 1950). A zero byte leaves the first
+    as it is, so the zeros after a value add that value's bytes, once for each of them, to the second.
+    """
+    zero_bytes_after = 4 * (size - cells - np.arange(len(cells), 0, -1)) % _ADLER_MODULUS
+    bits = rows.view("<u4")
+    pairs = bits & 0x00FF00FF
+    pairs += (bits ^ pairs) >> 8
+    pairs *= 0x00010001
+    pairs >>= 16
+    added = np.einsum("mc,c->m", pairs, zero_bytes_after.astype(np.uint64)).tolist()
+    zero_bytes = 4 * (size - len(cells))  # The first sum starts from one.
+    sums = (divmod(isal_zlib.adler32(row.data), 1 << 16) for row in rows)
+    return [
+        ((second + more + zero_bytes) % _ADLER_MODULUS << 16 | first).to_bytes(4, "big")
+        for (second, first), more in zip(sums, added, strict=True)
+    ]
+
+
+def deflate_sparse(values: NDArray[np.floating], cells: NDArray[np.integer], size: int) -> list[bytes]:
+    """Compress maps of ``size`` cells that are zero but for ``values[k]`` at ascending, unique ``cells``."""
+    cells = cells.astype(np.intp, copy=False)
+    if (cells[1:] <= cells[:-1]).any():
+        raise ValueError("cells must ascend")
+    rows = np.ascontiguousarray(values, "<f4")
+    changed = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+    distinct = rows if changed.all() else rows[changed]
+    field, streams = np.zeros(size, "<f4"), []
+    for row, checksum in zip(distinct, _adler32(distinct, cells, size), strict=True):
+        field[cells] = row
+        body = igzip_lib.compress(field.data, LEVEL, igzip_lib.COMP_DEFLATE, hist_bits=_WINDOW_BITS)
+        streams.append(b"".join((_ZLIB_HEADER, body, checksum)))
+    return [streams[k] for k in changed.cumsum() - 1]
