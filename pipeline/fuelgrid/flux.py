@@ -1,5 +1,6 @@
 """The one object that writers and transport take: the mass of a species and sector, on a grid, by month."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -73,6 +74,31 @@ class FluxSource(Protocol):
         The column of an emitting cell sums to one.
         """
         ...
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A `FluxSource` that gives what another gives, until a subclass changes something."""
+
+    base: FluxSource
+
+    @property
+    def grid(self) -> LatLonGrid:
+        return self.base.grid
+
+    @property
+    def calendar(self) -> str:
+        return self.base.calendar
+
+    @property
+    def sectors(self) -> tuple[str, ...]:
+        return self.base.sectors
+
+    def attributes(self, years: Sequence[int]) -> dict[str, str]:
+        return self.base.attributes(years) if hasattr(self.base, "attributes") else {}
+
+    def place_shares(self, species: str, sector: str, year: int) -> tuple[tuple[str, ...], sparse.csr_array]:
+        return self.base.place_shares(species, sector, year)
 
 
 def dense_flux(source: FluxSource, species: str, sector: str, year: int) -> Floats:

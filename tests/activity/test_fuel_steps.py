@@ -6,9 +6,10 @@ import pytest
 from fuelgrid.activity import fossil
 from fuelgrid.activity.fuels import fuel_properties
 from fuelgrid.activity.history import fuel_history
-from fuelgrid.activity.ledger import YEARS, ratio
+from fuelgrid.activity.ledger import YEARS
 from fuelgrid.activity.statistics import read_statistics
 from fuelgrid.config.activity import statistics_sources
+from fuelgrid.division import ratio
 
 FAMILIES = {
     "coal": ("hard_coal", "lignite", "peat"),

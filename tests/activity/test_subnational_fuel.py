@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 from fuelgrid.activity.history import USES
-from fuelgrid.activity.ledger import at, ratio
+from fuelgrid.activity.ledger import at
 from fuelgrid.activity.us_states import seds_ledger, seds_records
 from fuelgrid.checks.activity import checks
 from fuelgrid.config import load_config
 from fuelgrid.config.activity import Subnational
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.jobs.activity import build_fuel
 

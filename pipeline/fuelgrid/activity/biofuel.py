@@ -6,10 +6,11 @@ import pandas as pd
 from fuelgrid.activity.former_states import national_ledger
 from fuelgrid.activity.fuels import kt_per_unit
 from fuelgrid.activity.gaps import extend, interpolate, leading, straight
-from fuelgrid.activity.ledger import REPORTED, YEARS, Floats, Ledger, at, ratio
+from fuelgrid.activity.ledger import REPORTED, YEARS, Floats, Ledger, at
 from fuelgrid.activity.parameters import parameter_table
 from fuelgrid.activity.regional_energy import regional_total
 from fuelgrid.activity.regions import region_sums
+from fuelgrid.division import ratio
 from fuelgrid.places import country_code
 from fuelgrid.sectors import BIOFUELS
 from fuelgrid.tables import choice

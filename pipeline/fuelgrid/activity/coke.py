@@ -3,8 +3,9 @@
 import numpy as np
 
 from fuelgrid.activity.gaps import straight
-from fuelgrid.activity.ledger import Floats, Ledger, ratio, world_places
+from fuelgrid.activity.ledger import Floats, Ledger, world_places
 from fuelgrid.activity.parameters import parameter_table
+from fuelgrid.division import ratio
 from fuelgrid.places import country_code
 
 COAL_PER_COKE = 1.35

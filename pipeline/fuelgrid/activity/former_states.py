@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fuelgrid.activity.ledger import YEARS, Floats, Ledger, ratio, shares, world_places
+from fuelgrid.activity.ledger import YEARS, Floats, Ledger, shares, world_places
 from fuelgrid.activity.parameters import parameter_table
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.places import country_code, name_key
 

@@ -5,9 +5,10 @@ import pandas as pd
 
 from fuelgrid.activity.former_states import national_ledger
 from fuelgrid.activity.gaps import chained_trend, extend, interpolate, leading, trailing
-from fuelgrid.activity.ledger import REPORTED, YEARS, Floats, Ledger, at, ratio, world_places
+from fuelgrid.activity.ledger import REPORTED, YEARS, Floats, Ledger, at, world_places
 from fuelgrid.activity.parameters import parameter_table, place_values
 from fuelgrid.activity.population import territories
+from fuelgrid.division import ratio
 from fuelgrid.places import INTERNATIONAL, country_code
 from fuelgrid.readers.energy_institute import WORLD
 from fuelgrid.tables import choice

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuelgrid.activity.ledger import YEARS, Floats, Ledger, ratio
+from fuelgrid.activity.ledger import YEARS, Floats, Ledger
+from fuelgrid.division import ratio
 
 _STEPS = np.arange(len(YEARS))
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from fuelgrid.division import ratio
 from fuelgrid.places import INTERNATIONAL, countries
 from fuelgrid.timeaxis import FIRST_YEAR, LAST_YEAR
 
@@ -24,12 +25,6 @@ def world_places() -> pd.Index:
 def at(year: int) -> int:
     """Return a year's position on the year axis."""
     return year - FIRST_YEAR
-
-
-def ratio(top: ArrayLike, bottom: ArrayLike, default: float = 0.0) -> Floats:
-    """Divide, giving ``default`` where the divisor is not positive."""
-    top, bottom = np.broadcast_arrays(top, bottom)
-    return np.divide(top, bottom, out=np.full(top.shape, default), where=bottom > 0)
 
 
 def shares(amounts: Floats, axis: int | tuple[int, ...]) -> Floats:

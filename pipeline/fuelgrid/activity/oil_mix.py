@@ -6,8 +6,9 @@ import pandas as pd
 from fuelgrid.activity.former_states import successors
 from fuelgrid.activity.fuels import carbon_fraction
 from fuelgrid.activity.gaps import straight
-from fuelgrid.activity.ledger import YEARS, Floats, Ledger, ratio, shares
+from fuelgrid.activity.ledger import YEARS, Floats, Ledger, shares
 from fuelgrid.activity.parameters import label_by_country, parameter_table, selector
+from fuelgrid.division import ratio
 from fuelgrid.places import countries
 
 MIX_FUELS = ("gasoline", "diesel", "heavy_fuel_oil", "jet_fuel")

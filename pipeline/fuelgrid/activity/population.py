@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from fuelgrid.activity.gaps import at_join, extend, fill, interpolate, leading, straight, trailing
-from fuelgrid.activity.ledger import YEARS, Ledger, at, ratio, world_places
+from fuelgrid.activity.ledger import YEARS, Ledger, at, world_places
 from fuelgrid.activity.parameters import parameter_table
 from fuelgrid.activity.regions import region_sums
+from fuelgrid.division import ratio
 from fuelgrid.places import country_code
 
 PEOPLE_ITEMS = ("population", "urban_share")

@@ -8,10 +8,11 @@ from fuelgrid.activity.biofuel import INDUSTRIAL_BIOFUEL
 from fuelgrid.activity.fossil import FOSSIL
 from fuelgrid.activity.fuels import kt_per_unit
 from fuelgrid.activity.gaps import at_join, extend, fill, growth_index, trailing
-from fuelgrid.activity.ledger import YEARS, Floats, Ledger, ratio
+from fuelgrid.activity.ledger import YEARS, Floats, Ledger
 from fuelgrid.activity.parameters import parameter_table
 from fuelgrid.activity.regional_energy import regional_total
 from fuelgrid.activity.regions import region_sums
+from fuelgrid.division import ratio
 from fuelgrid.sectors import BIOFUELS
 
 PROJECTED = "projected with GAINS growth"

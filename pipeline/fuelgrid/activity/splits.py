@@ -6,11 +6,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from fuelgrid.activity.gaps import straight
-from fuelgrid.activity.ledger import YEARS, Floats, Ledger, ratio, shares
+from fuelgrid.activity.ledger import YEARS, Floats, Ledger, shares
 from fuelgrid.activity.oil_mix import MIX_FUELS, country_areas
 from fuelgrid.activity.parameters import by_country, place_table, place_values
 from fuelgrid.activity.regional_energy import regional_shares
 from fuelgrid.activity.regions import group_sums
+from fuelgrid.division import ratio
 from fuelgrid.tables import choice
 
 _SECTORS = ["energy", "industry", "residential", "transport"]

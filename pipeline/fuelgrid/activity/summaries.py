@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fuelgrid.activity.gaps import interpolate, straight
-from fuelgrid.activity.ledger import Ledger, ratio, world_places
+from fuelgrid.activity.ledger import Ledger, world_places
 from fuelgrid.activity.population import PEOPLE_ITEMS
 from fuelgrid.activity.regions import place_regions, region_sums
 from fuelgrid.activity.statistics import COMMODITIES, Statistics
+from fuelgrid.division import ratio
 from fuelgrid.tables import read_table
 
 SUMMARISED = (*COMMODITIES, "population", "urban_population")

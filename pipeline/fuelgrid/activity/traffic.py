@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fuelgrid.activity.fuels import carbon_fraction
-from fuelgrid.activity.ledger import Floats, Ledger, ratio, shares
+from fuelgrid.activity.ledger import Floats, Ledger, shares
 from fuelgrid.activity.oil_mix import SHIP_ITEMS
 from fuelgrid.activity.parameters import by_year, parameter_table, place_values
+from fuelgrid.division import ratio
 
 # Coasters, ferries and fishing boats burn distillate this many times more readily than ocean ships
 # (model-estimated: about two thirds of their oil).

@@ -10,7 +10,8 @@ import pandas as pd
 from fuelgrid.activity.former_states import holder, share_out, successors
 from fuelgrid.activity.fuels import fuel_unit, kt_per_unit
 from fuelgrid.activity.gaps import at_join, fill, interpolate, leading, trailing
-from fuelgrid.activity.ledger import Floats, Ledger, ratio
+from fuelgrid.activity.ledger import Floats, Ledger
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.places import INTERNATIONAL, country_of, find_country
 from fuelgrid.sectors import FUEL_SECTORS, FUELS, PRODUCTS

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fuelgrid.config.exports import AITKEN
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.flux import MonthlyMass
 from fuelgrid.grids import Floats, LatLonGrid
@@ -98,9 +99,7 @@ class DomainInventory:
         """Return the share of PM1 below 0.1 um in each model cell, and in the whole domain."""
         fine, submicron = (self._downscaled(name, sector, year, month)[0] for name in (AITKEN, "PM1"))
         overall = min(fine.sum() / submicron.sum(), 1.0) if submicron.any() else 0.0
-        return np.minimum(
-            np.divide(fine, submicron, out=np.full_like(fine, overall), where=submicron > 0), 1
-        ), overall
+        return np.minimum(ratio(fine, submicron, overall), 1), overall
 
     def month(self, species: Sequence[str], sector: str, year: int, month: int) -> SectorMonth:
         """Return a month's mass. A point follows its sector's seasons in the domain."""

@@ -14,13 +14,12 @@ from scipy import sparse
 
 from fuelgrid.config.grid import FINEST_STEP, MAX_CELLS
 from fuelgrid.config.inventories import ImportedInventory, Mask
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
-from fuelgrid.flux import FluxSource, MonthlyMass
+from fuelgrid.flux import Derived, FluxSource, MonthlyMass
 from fuelgrid.grids import Floats, LatLonGrid
-from fuelgrid.inventory.scaled import Derived
 from fuelgrid.places import INTERNATIONAL, country_code, country_of
 from fuelgrid.regrid import cell_shares, regrid_flux
-from fuelgrid.spatial.base import share_of
 from fuelgrid.timeaxis import month_days
 
 if TYPE_CHECKING:
@@ -122,7 +121,7 @@ class Patch:
 
         unowned = (annual == 0) & (theirs.sum(axis=0)[parent] * inside > 0)
         weight = np.where(np.bincount(parent, annual)[parent] > 0, annual, self._surface_m2(parent))
-        weight = share_of(weight, np.bincount(parent, weight)[parent]) * inside
+        weight = ratio(weight, np.bincount(parent, weight)[parent]) * inside
         owners = (shares.multiply(annual > 0) + self._landlords(unowned)).multiply(self._chosen[:, None])
         added_kg = sparse.csr_array(owners.multiply(weight * theirs.sum(axis=0)[parent]))
         added_annual = added_kg.sum(axis=0)
@@ -135,7 +134,7 @@ class Patch:
             )
             emitting = annual[cells] > 0
             months[:, emitting] = mass.kg[:, np.searchsorted(mass.cells, cells[emitting])]
-        added = MonthlyMass(cells, months * share_of(added_annual[cells], months.sum(axis=0)))
+        added = MonthlyMass(cells, months * ratio(added_annual[cells], months.sum(axis=0)))
         removed_kg = shares.multiply(self._chosen[:, None]).multiply(
             annual * inside * (spec.mode == "replace")
         )
@@ -152,7 +151,7 @@ class Patch:
         land = self.in_our_places(self.geography.places, self.geography.area_m2(self.ours.grid))
         total = land.sum(axis=0)
         sea = sparse.csr_array((wanted & (total == 0))[None].astype(np.float64))
-        return land.multiply(share_of(wanted * 1.0, total)) + self.in_our_places([INTERNATIONAL], sea)
+        return land.multiply(ratio(wanted * 1.0, total)) + self.in_our_places([INTERNATIONAL], sea)
 
 
 @dataclass(frozen=True)
@@ -185,7 +184,7 @@ class Patched(Derived):
         mass, annual = _annual_kg(self.base, self.patch.spec, year)
         removed_kg, _, added = self.patch.change(year)
         removed = self._onto_grid(removed_kg).sum(axis=0)
-        kept = 1 - share_of(removed, annual)[mass.cells]
+        kept = 1 - ratio(removed, annual)[mass.cells]
         kept[kept < RESIDUE] = 0
         onto = cell_shares(self.patch.ours.grid, self.grid, added.cells)
         cells = np.union1d(mass.cells[kept > 0], onto.indices)
@@ -207,4 +206,4 @@ class Patched(Derived):
             _annual_kg(self.base, self.patch.spec, year)[1]
         )
         kg = (kg - self._onto_grid(removed_kg)).maximum(0) + self._onto_grid(added_kg)
-        return self.patch.places, sparse.csr_array(kg.multiply(share_of(1, kg.sum(axis=0))))
+        return self.patch.places, sparse.csr_array(kg.multiply(ratio(1, kg.sum(axis=0))))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from fuelgrid.division import ratio
 from fuelgrid.flux import MonthlyMass
 from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.profiles.degree_days import heating_degrees_k
@@ -12,7 +13,7 @@ from fuelgrid.profiles.monthly import Seasons, month_shares
 from fuelgrid.regrid import cell_shares
 from fuelgrid.spatial import shipped
 from fuelgrid.spatial.allocation import ACTIVITIES
-from fuelgrid.spatial.base import BASE, Ints, containing_cells, share_of
+from fuelgrid.spatial.base import BASE, Ints, containing_cells
 from fuelgrid.spatial.geography import Geography, year_index
 from fuelgrid.spatial.layers import row_sums, scaled_rows, without_empty_columns
 from fuelgrid.timeaxis import month_days
@@ -36,7 +37,7 @@ class _Spread:
     def __init__(self, shares: sparse.csr_array, rates: Floats) -> None:
         inside = row_sums(shares)
         whole = inside > 1 - _ROUNDING
-        self.shares = scaled_rows(shares, np.where(whole, share_of(1, inside), 1))
+        self.shares = scaled_rows(shares, np.where(whole, ratio(1, inside), 1))
         self.outside = (1 - inside) * ~whole
         self._by_cell, self._rates = self.shares.T, rates
         self._month_shares: dict[tuple[int, ...], Floats] = {}
@@ -94,7 +95,7 @@ class SectorMap:
                 heated = patterns.copy()
                 heated.data *= (_DAYS_PER_YEAR * degrees_k.mean(axis=0))[climate][patterns.indices]
                 self.degree_days = row_sums(heated)
-                heated = scaled_rows(heated, share_of(1, self.degree_days))
+                heated = scaled_rows(heated, ratio(1, self.degree_days))
                 self.heating = _Spread(heated @ overlap, np.ascontiguousarray((blend @ degrees_k.T).T))
         self.flat = _Spread(
             patterns @ overlap, seasons.daily_rates(sector, grid.lat[self.cells // grid.shape[1]], mean_c)
@@ -111,7 +112,7 @@ class SectorMap:
                 continue
             heated = weight * self.degree_days[patterns]
             flat_days = self.seasons.flat_degree_days[row, fuels]
-            kg_per_day = share_of(kg[fuels], flat_days + np.bincount(owner, heated, kg.shape[1]))
+            kg_per_day = ratio(kg[fuels], flat_days + np.bincount(owner, heated, kg.shape[1]))
             flat[patterns] += weight * (kg_per_day * flat_days).sum(axis=0)[owner]
             heating[patterns] += heated * kg_per_day.sum(axis=0)[owner]
         return flat, heating

@@ -76,8 +76,8 @@ class Launcher:
             raise FuelgridError(f"The job stopped for the reason above, which is also in {log}.")
         if outcome != SUCCEEDED:
             raise FuelgridError(
-                "The job was killed, perhaps for lack of memory. Run again with fewer --cores or more memory; "
-                "finished files are kept."
+                "The job was killed, perhaps for lack of memory. Run again with fewer --cores or more "
+                "memory; finished files are kept."
             )
 
     @staticmethod

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
 from fuelgrid.paths import RESOURCES
 from fuelgrid.places import country_of
@@ -14,7 +15,7 @@ from fuelgrid.profiles.degree_days import cooling_degrees_k, heating_degrees_k
 from fuelgrid.sectors import FUEL_SECTORS
 from fuelgrid.spatial.allocation import ACTIVITIES, activity_list
 from fuelgrid.spatial.archive import Arrays
-from fuelgrid.spatial.base import Ints, share_of
+from fuelgrid.spatial.base import Ints
 from fuelgrid.spatial.layers import YEARS
 
 HEATED_SECTOR = "residential"
@@ -26,7 +27,7 @@ _PARAMETERS = ("amplitude", "peak_month", "rise_per_heating_k", "rise_per_coolin
 def month_shares(rates: Floats, days: Sequence[int]) -> Floats:
     """Return each month's share of a cell's yearly amount: its (12, cell) daily rate times its days."""
     amounts = rates * np.array(days, np.float64)[:, None]
-    amounts *= share_of(1, amounts.sum(axis=0))
+    amounts *= ratio(1, amounts.sum(axis=0))
     return amounts
 
 

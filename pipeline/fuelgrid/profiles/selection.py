@@ -5,29 +5,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fuelgrid.flux import FluxSource, MonthlyMass
-from fuelgrid.grids import Floats, LatLonGrid
+from fuelgrid.flux import Derived, FluxSource, MonthlyMass
+from fuelgrid.grids import Floats
 from fuelgrid.timeaxis import month_days
 
 
 @dataclass(frozen=True)
-class Selection:
+class Selection(Derived):
     """Some sectors of a flux source. ``month_rates`` replace the seasons of the sectors that they name."""
 
-    source: FluxSource
-    sectors: tuple[str, ...]
+    chosen: tuple[str, ...]
     month_rates: Mapping[str, Floats]
 
     @property
-    def grid(self) -> LatLonGrid:
-        return self.source.grid
-
-    @property
-    def calendar(self) -> str:
-        return self.source.calendar
+    def sectors(self) -> tuple[str, ...]:
+        return self.chosen
 
     def monthly(self, species: str, sector: str, year: int) -> MonthlyMass:
-        mass = self.source.monthly(species, sector, year)
+        mass = self.base.monthly(species, sector, year)
         if sector not in self.month_rates:
             return mass
         shares = self.month_rates[sector] * month_days(year, self.calendar)

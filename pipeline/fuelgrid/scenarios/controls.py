@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError, nearest
 from fuelgrid.grids import Floats
 from fuelgrid.species import ORGANIC_MATTER_PER_OC
@@ -75,7 +76,7 @@ def _carbon_share(devices: pd.DataFrame, factors: FactorSet) -> Floats:
     """Return the share of each device's PM10 that is BC or organic matter, when it is new."""
     unit = devices.assign(fuel_kt=1.0, wear=0.0)
     bc, oc, pm10 = (emission_kt(unit, factors, name) for name in ("BC", "OC", "PM10"))
-    return np.divide(bc + ORGANIC_MATTER_PER_OC * oc, pm10, out=np.zeros_like(pm10), where=pm10 > 0)
+    return ratio(bc + ORGANIC_MATTER_PER_OC * oc, pm10)
 
 
 def _passing_by_part(before: Distribution, control: Penetration, carbon: float) -> dict[str, float]:

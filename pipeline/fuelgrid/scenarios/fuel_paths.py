@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fuelgrid.activity.fuels import fuel_properties
 from fuelgrid.config.scenarios import FuelPaths
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.grids import Floats
 from fuelgrid.paths import RESOURCES
@@ -118,8 +119,7 @@ def follow_paths(fuel: pd.DataFrame, settings: FuelPaths, *, last_year: int) -> 
         if (lacking := (available == 0) & (wanted > 0)).any():
             year = years[lacking.argmax()]
             raise InputError(f"{path.where}: the reference has none of this fuel in {year}. Remove the row.")
-        ratio = np.divide(wanted, available, out=np.ones(len(years)), where=available > 0)
-        multiplier[free] = ratio[step[free]]
+        multiplier[free] = ratio(wanted, available, 1.0)[step[free]]
         settled |= free
     if not settled.any():
         raise InputError(f"{settings.file} matches nothing that this run burns in {base}. Check its regions.")

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.grids import Floats
 from fuelgrid.paths import RESOURCES
 from fuelgrid.places import INTERNATIONAL
 from fuelgrid.sectors import FUEL_SECTORS, FUELS, PRODUCTS
-from fuelgrid.spatial.base import share_of
 from fuelgrid.spatial.layers import YEARS, Layer, OwnLayer
 from fuelgrid.tables import choice, read_table
 
@@ -96,9 +96,7 @@ class Allocator:
             weights = {
                 name: (some + _ROUNDING) * self._reach[name] for name, some in zip(names, people, strict=True)
             }
-            offers = {
-                name: share * share_of(weight, sum(weights.values())) for name, weight in weights.items()
-            }
+            offers = {name: share * ratio(weight, sum(weights.values())) for name, weight in weights.items()}
         left = share.copy()
         for name, offered in offers.items():
             if name in self.layers:

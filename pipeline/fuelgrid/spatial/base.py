@@ -61,9 +61,3 @@ def smooth(field: ArrayLike, sigma_cells: float) -> Floats:
     from scipy.ndimage import gaussian_filter
 
     return np.asarray(gaussian_filter(field, sigma_cells, mode=("nearest", "wrap")))
-
-
-def share_of(part: ArrayLike, whole: ArrayLike) -> Floats:
-    """Divide, with zero where the whole is zero."""
-    part, whole = np.broadcast_arrays(part, whole)
-    return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)

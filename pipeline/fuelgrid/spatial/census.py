@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from fuelgrid.division import ratio
 from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.regrid import regrid_mass
-from fuelgrid.spatial.base import BASE, Ints, containing_cells, share_of
+from fuelgrid.spatial.base import BASE, Ints, containing_cells
 from fuelgrid.spatial.territory import Territory
 
 _ROUNDS = 8
@@ -47,7 +48,7 @@ def fit_census(land: Territory, counts: Floats, grid: LatLonGrid, urban_share: F
     fitted, wanted = start.copy(), np.array([urban_share, 1 - urban_share]).clip(0.02)
     for _ in range(_ROUNDS):
         both = _sums(place, fitted.sum(axis=0))[place]
-        fitted *= wanted[:, place] * share_of(both, [_sums(place, kind)[place] for kind in fitted])
-        fitted *= share_of(counts.ravel()[cell], _sums(cell, fitted.sum(axis=0))[cell])
-    people[:, used] = fine * share_of(fitted, start)[:, block]
+        fitted *= wanted[:, place] * ratio(both, [_sums(place, kind)[place] for kind in fitted])
+        fitted *= ratio(counts.ravel()[cell], _sums(cell, fitted.sum(axis=0))[cell])
+    people[:, used] = fine * ratio(fitted, start)[:, block]
     return replace(land, urban=people[0], rural=people[1])

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fuelgrid.config.exports import Proxy
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.paths import RESOURCES
@@ -90,10 +91,6 @@ def _proxy_amounts(field: Gridded, fine: LatLonGrid) -> tuple[Floats, Floats]:
     return amounts, np.minimum(np.outer(rows.sum(axis=0), columns.sum(axis=0)).ravel(), 1)
 
 
-def _ratio(above: Floats, below: Floats) -> Floats:
-    return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
-
-
 def _land_use_tables() -> tuple[NDArray[np.int64], dict[str, Floats]]:
     classes = read_table(_FOLDER / "land_uses.csv", {"igbp_class": str, "land_use": choice(LAND_USES)})
     uses = classes.set_index("igbp_class").loc[list(IGBP_CLASSES), "land_use"].map(LAND_USES.index)
@@ -131,7 +128,7 @@ def downscaling_shares(
         for amounts, covered in own:
             # The map rearranges only the share that lies under it, and only where it is not empty.
             sums = cell_sum(amounts)
-            weight = weight * (1 - covered * (sums > 0)) + amounts * _ratio(cell_sum(weight * covered), sums)
+            weight = weight * (1 - covered * (sums > 0)) + amounts * ratio(cell_sum(weight * covered), sums)
         shares = to_model(weight)
         if domain.igbp_fractions is not None and not own:
             # The model's own land cover is finer than ours. WRF numbers water 17, where we have it at 0.
@@ -139,5 +136,5 @@ def downscaling_shares(
                 len(IGBP_CLASSES), -1
             )
             weighted = sparse.diags_array(density) @ by_area
-            shares = weighted @ sparse.diags_array(_ratio(shares.sum(axis=0), weighted.sum(axis=0)))
+            shares = weighted @ sparse.diags_array(ratio(shares.sum(axis=0), weighted.sum(axis=0)))
         yield sector, sparse.csr_array(shares)

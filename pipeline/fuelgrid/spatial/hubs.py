@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
 from fuelgrid.paths import RESOURCES
-from fuelgrid.spatial.base import Ints, share_of
+from fuelgrid.spatial.base import Ints
 from fuelgrid.tables import read_table
 
 _ROUNDS = 30
@@ -41,7 +42,7 @@ def gravity_flows(traffic: Floats, attraction: Floats) -> Floats:
     """Return symmetric flows a_i x a_j x attraction_ij, with each hub's flows summing to its traffic."""
     size = np.sqrt(traffic)
     for _ in range(_ROUNDS):
-        size = np.sqrt(size * share_of(traffic, attraction @ size))
+        size = np.sqrt(size * ratio(traffic, attraction @ size))
     return np.outer(size, size) * attraction
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
-from fuelgrid.spatial.base import BASE, Ints, share_of
+from fuelgrid.spatial.base import BASE, Ints
 from fuelgrid.timeaxis import FIRST_YEAR, LAST_YEAR
 
 YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
@@ -111,7 +112,7 @@ class Layer:
         weight = np.broadcast_to(presence, (len(YEARS), len(sums)))[:, rows] * sums[rows]
         totals = _by_place(weight, owners, owners.max(initial=0) + 1)
         patterns = amounts if len(rows) == len(sums) else amounts[rows]
-        return cls(scaled_rows(patterns, 1 / sums[rows]), owners, share_of(weight, totals[:, owners]))
+        return cls(scaled_rows(patterns, 1 / sums[rows]), owners, ratio(weight, totals[:, owners]))
 
     @classmethod
     def from_epochs(cls, maps: Sequence[sparse.csr_array], weights: Floats) -> Self:
@@ -124,7 +125,7 @@ class Layer:
         presence = weights[:, :, None] * (sums > 0)
         presence[:, -1] += weights @ (sums == 0)
         owner = np.tile(np.arange(count), len(maps))
-        return cls.from_amounts(amounts, owner, (presence * share_of(1, sums)).reshape(len(YEARS), -1))
+        return cls.from_amounts(amounts, owner, (presence * ratio(1, sums)).reshape(len(YEARS), -1))
 
     def reach(self, place_count: int) -> Floats:
         """Return the share of each place's emissions that the layer can take, as (year, place)."""
@@ -151,4 +152,4 @@ class OwnLayer(NamedTuple):
         outside.data *= ~self.known[outside.indices]
         outside.eliminate_zeros()
         share = row_sums(outside)
-        return Layer(scaled_rows(outside, share_of(1, share)), default.owner, default.weight * share)
+        return Layer(scaled_rows(outside, ratio(1, share)), default.owner, default.weight * share)

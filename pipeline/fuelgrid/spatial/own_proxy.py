@@ -5,12 +5,13 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fuelgrid.config.spatial import OwnProxy
+from fuelgrid.division import ratio
 from fuelgrid.errors import InputError
 from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.places import INTERNATIONAL
 from fuelgrid.readers.gridded import read_gridded
 from fuelgrid.regrid import cell_shares, regrid_mass
-from fuelgrid.spatial.base import BASE, Ints, cell_centres, nearest_point, points_km, share_of
+from fuelgrid.spatial.base import BASE, Ints, cell_centres, nearest_point, points_km
 from fuelgrid.spatial.census import at_most_base
 from fuelgrid.spatial.layers import Layer, OwnLayer, between, place_map, row_sums, scaled_rows
 from fuelgrid.spatial.territory import Territory
@@ -78,7 +79,7 @@ def own_layer(proxy: OwnProxy, land: Territory, *, on_land: bool) -> OwnLayer:
     maps = []
     for amounts in by_year.values():
         on_base = regrid_mass(amounts * spread, grid, BASE).ravel()
-        ashore = land.area_m2 * (overlap @ share_of((amounts * ~spread).ravel(), land_m2))
+        ashore = land.area_m2 * (overlap @ ratio((amounts * ~spread).ravel(), land_m2))
         ashore += on_base[land.cell] * land.cover / cover[land.cell]
         maps.append(land.matrix(ashore) + place_map(on_base[sea] * (sea_place >= 0), sea_place, sea, count))
         if not on_land:
@@ -91,4 +92,4 @@ def own_layer(proxy: OwnProxy, land: Territory, *, on_land: bool) -> OwnLayer:
     year, place = np.divmod(np.arange(stacked.shape[0]), count)
     sums = row_sums(stacked)
     weight = between(list(by_year))[:, year] * (sums > 0)
-    return OwnLayer(Layer(scaled_rows(stacked, share_of(1, sums)), place, weight), known)
+    return OwnLayer(Layer(scaled_rows(stacked, ratio(1, sums)), place, weight), known)

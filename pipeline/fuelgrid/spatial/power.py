@@ -6,9 +6,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
 from fuelgrid.places import country_of
-from fuelgrid.spatial.base import BASE, ONE_DEGREE, containing_cells, share_of
+from fuelgrid.spatial.base import BASE, ONE_DEGREE, containing_cells
 from fuelgrid.spatial.layers import YEARS, Layer, point_patterns
 from fuelgrid.spatial.territory import Territory
 
@@ -53,7 +54,7 @@ def plant_layer(plants: pd.DataFrame, land: Territory, burned_tj: Floats) -> Lay
     lat, lon = plants.lat.to_numpy(), plants.lon.to_numpy()
     owner = land.locate(lat, lon, plants.country.to_numpy(str))
     peak_tj = np.maximum.accumulate(burned_tj)
-    grown = share_of(peak_tj, peak_tj[np.searchsorted(YEARS, _LIST_YEAR)]).clip(max=1)
+    grown = ratio(peak_tj, peak_tj[np.searchsorted(YEARS, _LIST_YEAR)]).clip(max=1)
     grown *= np.interp(YEARS, _UNDATED_PLANT_YEARS, (0, 1))[:, None]
     start = plants.start_year.to_numpy()
     standing = np.where(np.isnan(start), grown[:, owner], YEARS[:, None] >= np.floor(start))
@@ -61,4 +62,4 @@ def plant_layer(plants: pd.DataFrame, land: Territory, burned_tj: Floats) -> Lay
     patterns = point_patterns(BASE.locate(lat, lon))
     most_tj = Layer(patterns, owner, standing_mw).reach(len(land.places)) * MOST_TJ_PER_MW
     layer = Layer.from_amounts(patterns, owner, standing_mw)
-    return layer.limited(share_of(most_tj, np.maximum(burned_tj, most_tj)))
+    return layer.limited(ratio(most_tj, np.maximum(burned_tj, most_tj)))

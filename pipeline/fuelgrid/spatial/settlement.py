@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
 from fuelgrid.paths import RESOURCES
-from fuelgrid.spatial.base import HALF_DEGREE, ONE_DEGREE, Ints, containing_cells, points_km, share_of, smooth
+from fuelgrid.spatial.base import HALF_DEGREE, ONE_DEGREE, Ints, containing_cells, points_km, smooth
 from fuelgrid.spatial.detail import Emptiness
 from fuelgrid.spatial.layers import YEARS, Layer, between, trimmed
 from fuelgrid.spatial.territory import Territory
@@ -96,14 +97,14 @@ def _regional_factors(cells: Ints, people: Floats, urban_share: Floats, regions:
 
     def shares(factors: Floats) -> Floats:
         scaled = people * factors
-        return np.asarray((mix * share_of(scaled, scaled.sum(axis=-1, keepdims=True))).sum(axis=0) @ member)
+        return np.asarray((mix * ratio(scaled, scaled.sum(axis=-1, keepdims=True))).sum(axis=0) @ member)
 
     factors = np.ones(people.shape[1:])
     counts = regions[[str(epoch) for epoch in EPOCHS]].to_numpy().T
     wanted = shares(factors)[-1] * counts / counts[-1]
     wanted /= wanted.sum(axis=1, keepdims=True)
     for _ in range(_ROUNDS):
-        factors *= np.exp(np.log(share_of(wanted, shares(factors)).clip(1e-4)) @ member.T)
+        factors *= np.exp(np.log(ratio(wanted, shares(factors)).clip(1e-4)) @ member.T)
     return factors
 
 

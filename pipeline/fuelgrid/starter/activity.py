@@ -9,12 +9,13 @@ import pandas as pd
 from fuelgrid.activity.biofuel import INDUSTRIAL_BIOFUEL
 from fuelgrid.activity.fossil import FOSSIL
 from fuelgrid.activity.gaps import straight
-from fuelgrid.activity.ledger import YEARS, Floats, Ledger, ratio
+from fuelgrid.activity.ledger import YEARS, Floats, Ledger
 from fuelgrid.activity.projection import project
 from fuelgrid.activity.regions import place_regions, region_sums
 from fuelgrid.activity.statistics import Statistics, read_statistics
 from fuelgrid.activity.summaries import SUMMARISED
 from fuelgrid.config.activity import statistics_sources
+from fuelgrid.division import ratio
 from fuelgrid.sectors import BIOFUELS
 from fuelgrid.starter import StarterSources
 from fuelgrid.tables import write_table

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from fuelgrid.config.fires import GFED4_YEARS, Fires
+from fuelgrid.division import ratio
 from fuelgrid.fires.burning import Burning, Ints, cell_centres, nearest_cells
 from fuelgrid.fires.gfed import cache_gfed4
 from fuelgrid.fires.landscape import GRID, Landscape
@@ -154,10 +155,8 @@ def summarise(gfed4: Path) -> tuple[Landscape, Floats]:
     yearly_kg = np.array(
         [_by_region(_entries(Burning.load(gfed4, str(y)), landscape, parameters), "kg") for y in GFED4_YEARS]
     )
-    ratio = np.divide(
-        yearly_kg, yearly_kg.mean(axis=0), out=np.ones_like(yearly_kg), where=yearly_kg.any(axis=0)
-    )
-    landscape = replace(landscape, season=season, peat_share=peat_share, yearly_ratio=ratio)
+    anomaly = ratio(yearly_kg, yearly_kg.mean(axis=0), 1.0)
+    landscape = replace(landscape, season=season, peat_share=peat_share, yearly_ratio=anomaly)
 
     rows = entries.groupby(["district", "sector", "cover", "month"], as_index=False)[["m2", "kg"]].sum()
     country_of_district = np.zeros(len(season), np.int64)

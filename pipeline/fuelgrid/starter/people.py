@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
 from fuelgrid.paths import RESOURCES
-from fuelgrid.spatial.base import BASE, COLUMNS, ROWS, cell_area_m2, cell_centres, points_km, share_of, smooth
+from fuelgrid.spatial.base import BASE, COLUMNS, ROWS, cell_area_m2, cell_centres, points_km, smooth
 from fuelgrid.spatial.shipped import IGBP_CLASSES
 from fuelgrid.spatial.territory import Territory
 from fuelgrid.tables import read_table
@@ -62,7 +63,7 @@ def _on_base(values: NDArray[Any]) -> Floats:
 def _habitability(land: Territory, listed: Floats, igbp: NDArray[np.uint8]) -> Floats:
     table = read_table(RESOURCES / "spatial" / "rural_density.csv", {"land_cover": str, "weight": float})
     weight = table.set_index("land_cover").weight[list(IGBP_CLASSES)].to_numpy()
-    result = share_of(_on_base(weight[igbp]), _on_base(igbp > 0))[land.cell] * land.area_m2
+    result = ratio(_on_base(weight[igbp]), _on_base(igbp > 0))[land.cell] * land.area_m2
     density = np.bincount(land.cell, listed / cell_area_m2(land.cell) * 1e6, BASE.size).reshape(BASE.shape)
     for sigma_cells, power in _NEARNESS:
         result *= (smooth(density, sigma_cells).ravel()[land.cell] + _REMOTE_PEOPLE_PER_KM2) ** power
@@ -82,7 +83,7 @@ def settle(
         urban[own], rural[own] = (_spread(listed[kind], parcels_km, room) for kind in (is_town, ~is_town))
 
     def scaled(pattern: Floats, people: Floats) -> Floats:
-        return np.asarray(pattern * share_of(people, land.totals(pattern))[land.place])
+        return np.asarray(pattern * ratio(people, land.totals(pattern))[land.place])
 
     everybody = np.array([national.get(code, 0) for code in land.places])
     unlisted = np.maximum(everybody - land.totals(urban + rural), _UNLISTED_SHARE * everybody)

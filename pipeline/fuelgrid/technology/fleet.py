@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fuelgrid.division import ratio
+
 MAX_AGE_YEARS = 50
 # However fast a fleet's fuel use falls, new vehicles burn at least this share of it.
 LEAST_RENEWAL = 0.03
@@ -82,7 +84,7 @@ def run_fleet(
     for position, t in enumerate(wanted):
         on_road = slice(t, t + len(age))
         by_age = sales[:, on_road] * burning[kind[:, t]]
-        by_age = _ratio(by_age, by_age.sum(axis=1, keepdims=True))
+        by_age = ratio(by_age, by_age.sum(axis=1, keepdims=True))
         sums[:, position] = (by_age[:, None] * conditions[kind[:, t]]) @ standards[:, on_road]
 
     uses: dict[str, Use] = {}
@@ -92,7 +94,7 @@ def run_fleet(
         if name in superemitters:
             add_use(uses, superemitters[name], Use(lost, np.zeros_like(lost)))
             share, worn_share = share - lost, worn_share - worn_lost
-        add_use(uses, name, Use(share, np.clip(_ratio(worn_share, share), 0, 1)))
+        add_use(uses, name, Use(share, np.clip(ratio(worn_share, share), 0, 1)))
     return uses
 
 
@@ -100,7 +102,7 @@ def add_use(uses: dict[str, Use], technology: str, use: Use) -> None:
     """Add to a technology's share, averaging its wear."""
     if (before := uses.get(technology)) is not None:
         share = before.share + use.share
-        use = Use(share, _ratio(before.share * before.wear + use.share * use.wear, share))
+        use = Use(share, ratio(before.share * before.wear + use.share * use.wear, share))
     uses[technology] = use
 
 
@@ -113,7 +115,3 @@ def _sales(fuel_kt: Floats, burning: Floats, kind: NDArray[np.intp]) -> Floats:
         by_survivors = np.einsum("pa,pa->p", sales[:, t : t + MAX_AGE_YEARS], curve[:, :-1])
         sales[:, t + MAX_AGE_YEARS] = np.maximum(needed - by_survivors, LEAST_RENEWAL * needed) / curve[:, -1]
     return sales
-
-
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
