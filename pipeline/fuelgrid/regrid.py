@@ -40,10 +40,12 @@ def cell_shares(source: LatLonGrid, target: LatLonGrid, cells: ArrayLike | None 
     Rows sum to one where the target covers the source. ``cells`` picks flat source cells, in order.
     """
     rows, columns = (shares.T.tocsr() for shares in axis_shares(source, target))
-    j, i = np.divmod(np.arange(source.size) if cells is None else np.asarray(cells), len(source.lon))
+    flat = np.arange(source.size) if cells is None else np.asarray(cells, np.intp)
+    j = flat // len(source.lon)
+    i = flat - j * len(source.lon)
     if all((np.diff(shares.indptr) == 1).all() for shares in (rows, columns)):  # No cell is divided.
-        targets = rows.indices[j].astype(np.int64) * len(target.lon) + columns.indices[i]
-        whole = (rows.data[j] * columns.data[i], targets, np.arange(len(j) + 1))
+        targets = (rows.indices * len(target.lon))[j] + columns.indices[i]
+        whole = (rows.data[j] * columns.data[i], targets, np.arange(len(j) + 1, dtype=targets.dtype))
         return sparse.csr_array(whole, shape=(len(j), target.size))
     width = np.diff(columns.indptr)[i]
     count = np.diff(rows.indptr)[j] * width

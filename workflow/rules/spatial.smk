@@ -19,9 +19,29 @@ def geography_sources():
     return files
 
 
+rule build_routes:
+    input:
+        depends=resource("spatial", *SHIPPED_GEOGRAPHY),
+    output:
+        routes=temp(f"{WORK}/routes.npz"),
+    log:
+        f"{LOGS}/build_routes.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=memory(600),
+        runtime=minutes(5),
+    params:
+        call=job("spatial.build_routes"),
+        dataset=CONFIG.dataset,
+    run:
+        launch(input, output, params, threads, log)
+
+
 rule build_geography:
     input:
         **geography_sources(),
+        routes=rules.build_routes.output.routes,
         fuel=f"{WORK}/fuel.parquet",
         population=f"{WORK}/population.parquet",
         depends=resource("spatial", *SHIPPED_GEOGRAPHY)

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from fuelgrid.activity.ledger import YEARS, Floats, Ledger
 from fuelgrid.division import ratio
 
-_STEPS = np.arange(len(YEARS))
+_STEPS = np.arange(len(YEARS), dtype=np.int16)
 
 
-def _neighbours(values: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _neighbours(values: Floats) -> tuple[NDArray[np.int16], NDArray[np.int16]]:
     """Return the nearest known position at or before each year, and at or after it.
 
     Past either end of a series, both are that end.
@@ -23,7 +23,7 @@ def _neighbours(values: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     return before.clip(0, _STEPS[-1]), after.clip(0, _STEPS[-1])
 
 
-def _pick(array: NDArray[Any], positions: NDArray[np.int64]) -> NDArray[Any]:
+def _pick(array: NDArray[Any], positions: NDArray[np.int16]) -> NDArray[Any]:
     return np.take_along_axis(np.broadcast_to(array, positions.shape), positions, axis=-1)
 
 

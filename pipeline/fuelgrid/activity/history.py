@@ -1,7 +1,5 @@
 """From a dataset's statistics to fuel by country, fuel and sector in every year."""
 
-from copy import deepcopy
-
 import numpy as np
 
 from fuelgrid.activity import splits
@@ -30,7 +28,7 @@ def fuel_history(statistics: Statistics, *, last_statistics_year: int | None = N
     Each amount carries the record of the national total of which it is a share.
     """
     last = last_statistics_year or LAST_YEAR
-    totals, regional = deepcopy(statistics.totals), statistics.regional
+    totals, regional = statistics.totals.select(list(statistics.totals.places)), statistics.regional
     totals.values[..., last < YEARS] = np.nan
     project(totals, regional, statistics.people["population"])
     mix = np.where(last >= YEARS, splits.country_mix(statistics.oil_mix), np.nan)

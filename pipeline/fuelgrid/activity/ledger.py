@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
 REPORTED = "reported"
 
 
+@cache
 def world_places() -> pd.Index:
     """Return the places of a national ledger: every country, then international bunkers last."""
     return pd.Index([*countries(), INTERNATIONAL])
@@ -47,9 +49,10 @@ class Ledger:
         """Return a ledger with nothing known."""
         rows, columns = pd.Index(list(places)), pd.Index(list(items))
         shape = (len(rows), len(columns), len(YEARS))
-        return cls(
-            rows, columns, np.full(shape, np.nan), np.full(shape, "", object), np.full(shape, "", object)
-        )
+        origin, source = np.empty((2, *shape), object)
+        origin.fill("")
+        source.fill("")
+        return cls(rows, columns, np.full(shape, np.nan), origin, source)
 
     @classmethod
     def reported(

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from fuelgrid.activity.ledger import REPORTED, YEARS, Ledger
 
 
-def _labels(names: pd.Index | list[str], codes: NDArray[np.int64]) -> pd.Series:
-    return pa.array(list(names), pa.large_string()).take(codes).to_pandas()
+def _labels(names: pd.Index | list[str], codes: NDArray[np.int64]) -> pd.Categorical:
+    positions, distinct = pd.factorize(pd.Index(names))
+    return pd.Categorical.from_codes(positions[codes], distinct, validate=False)
 
 
 def _parts(items: pd.Index) -> tuple[list[str], list[str]]:

@@ -29,6 +29,7 @@ def _groups() -> dict[str, list[str]]:
     return {group: members.split(";") for group, members in table.to_numpy()}
 
 
+@cache
 def _names_of(country: str) -> list[str]:
     """List the names that select a country, the most specific first: code, groups and region, world."""
     region = region_of()[country]

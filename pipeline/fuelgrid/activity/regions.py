@@ -23,7 +23,7 @@ def region_of() -> Mapping[str, str]:
 
 def place_regions() -> list[str]:
     """Return the region of each place in a national ledger. Bunkers are a region of their own."""
-    return [region_of().get(place, place) for place in world_places()]
+    return [region_of().get(place, place) for place in world_places().tolist()]
 
 
 def group_sums(values: Floats, groups: Sequence[str]) -> Floats:

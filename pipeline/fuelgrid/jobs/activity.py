@@ -83,5 +83,6 @@ def build_fuel(
     people = people.select([place for place in people.places if place != INTERNATIONAL])
     for table, path in ((fuel_frame(ledger), fuel), (population_frame(people), population)):
         with atomic_path(path) as temporary:
-            table.to_parquet(temporary, index=False)
+            # Without its schema, categories are read back as plain text.
+            table.to_parquet(temporary, index=False, store_schema=False)
     write_table(pd.concat([filled_frame(ledger), filled_frame(people)], ignore_index=True), filled)

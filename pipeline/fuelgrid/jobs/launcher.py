@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 from fuelgrid.errors import FuelgridError
 
 SUCCEEDED, FAILED = b"0", b"1"
+# By default glibc returns a freed array's pages at once, and faulting them in again is a tenth of a job.
+_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 # Jobs run their own threads through dask; BLAS must not start more under each of them.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -37,7 +39,7 @@ def _plain(value: Any) -> Any:
 
 def _start(module: str, stdin: int) -> "subprocess.Popen[bytes]":
     command = [sys.executable, "-P", "-m", f"fuelgrid.jobs.{module}"]
-    return subprocess.Popen(command, stdin=stdin, env=os.environ | _ONE_THREAD)
+    return subprocess.Popen(command, stdin=stdin, env=_KEEP_PAGES | os.environ | _ONE_THREAD)
 
 
 class Launcher:

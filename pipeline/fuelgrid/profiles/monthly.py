@@ -14,7 +14,7 @@ from fuelgrid.places import country_of
 from fuelgrid.profiles.degree_days import cooling_degrees_k, heating_degrees_k
 from fuelgrid.sectors import FUEL_SECTORS
 from fuelgrid.spatial.allocation import ACTIVITIES, activity_list
-from fuelgrid.spatial.archive import Arrays
+from fuelgrid.spatial.archive import Arrays, Packed
 from fuelgrid.spatial.base import Ints
 from fuelgrid.spatial.layers import YEARS
 
@@ -56,8 +56,7 @@ class Seasons:
     @classmethod
     def load(cls, path: Path) -> Self:
         """Read the seasons from a geography file."""
-        with np.load(path) as arrays:
-            return cls(*(arrays[f"seasons.{field.name}"] for field in fields(cls)))
+        return cls(*(Packed(path)[f"seasons.{field.name}"] for field in fields(cls)))
 
     def arrays(self) -> Arrays:
         """Return what `load` reads."""

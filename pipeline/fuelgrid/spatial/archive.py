@@ -1,11 +1,14 @@
 """NumPy archives that are quick to write and to read."""
 
+import io
 import zipfile
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -28,19 +31,49 @@ def save_arrays(arrays: Iterable[tuple[str, NDArray[Any]]], path: Path, *, compr
                 np.save(stream, array, allow_pickle=False)
 
 
+def save_packed(arrays: Arrays, path: Path) -> None:
+    """Write arrays for `Packed`: an ``.npz`` file of ``.npy`` files, compressed by ISA-L.
+
+    That is several times quicker, both ways, than the zlib that NumPy would use.
+    """
+
+    def packed(array: NDArray[Any]) -> NDArray[np.uint8]:
+        stream = io.BytesIO()
+        np.save(stream, array, allow_pickle=False)
+        return np.frombuffer(isal_zlib.compress(stream.getbuffer(), 1), np.uint8)
+
+    save_arrays(((name, packed(array)) for name, array in arrays.items()), path, compress=False)
+
+
+@dataclass(frozen=True)
+class Packed:
+    """The arrays that `save_packed` wrote, each read when it is asked for."""
+
+    path: Path
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        with np.load(self.path) as archive:
+            return np.asarray(np.load(io.BytesIO(isal_zlib.decompress(archive[name]))))
+
+
 def pack_matrix(name: str, matrix: sparse.csr_array) -> Arrays:
     """Return the arrays of a (row, base cell) matrix in a form that compresses well. Values keep 12 bits."""
-    bits = (matrix.data.astype("<f4").view("<u4") + np.uint32(0x800)) & _LEADING_BITS
+    bits = matrix.data.astype("<f4").view("<u4")
+    bits += np.uint32(0x800)
+    bits &= _LEADING_BITS
     return {
-        f"{name}.starts": matrix.indptr,
-        f"{name}.cell_steps": np.diff(matrix.indices, prepend=0).astype(np.int32),
-        f"{name}.bytes": np.ascontiguousarray(bits.view(np.uint8).reshape(-1, 4).T),
+        f"{name}.starts": matrix.indptr.astype(np.int32),
+        f"{name}.cell_steps": np.diff(matrix.indices.astype(np.int32, copy=False), prepend=np.int32(0)),
+        f"{name}.bytes": np.ascontiguousarray(bits.view(np.uint8).reshape(-1, 4).T[1:]),
     }
 
 
-def unpack_matrix(name: str, arrays: Arrays) -> sparse.csr_array:
+def unpack_matrix(name: str, arrays: Packed) -> sparse.csr_array:
     """Undo `pack_matrix`."""
-    starts = arrays[f"{name}.starts"].astype(np.int32)
-    values = np.stack(list(arrays[f"{name}.bytes"]), axis=1).view("<f4").ravel().astype(np.float64)
-    cells = np.cumsum(arrays[f"{name}.cell_steps"], dtype=np.int32)
-    return sparse.csr_array((values, cells, starts), shape=(len(starts) - 1, BASE.size))
+    starts, cells = arrays[f"{name}.starts"], arrays[f"{name}.cell_steps"]
+    np.cumsum(cells, out=cells)
+    values = np.zeros((len(cells), 4), np.uint8)
+    for position, plane in enumerate(arrays[f"{name}.bytes"], 1):
+        values[:, position] = plane
+    data = values.view("<f4").ravel().astype(np.float64)
+    return sparse.csr_array((data, cells, starts), shape=(len(starts) - 1, BASE.size))

@@ -12,6 +12,7 @@ from fuelgrid.spatial.detail import Detail
 from fuelgrid.spatial.hubs import gravity_flows, read_hubs, shortest_routes
 from fuelgrid.spatial.layers import Layer, between, blend, place_map, point_patterns, row_sums, trimmed
 from fuelgrid.spatial.settlement import EPOCHS, People
+from fuelgrid.spatial.territory import Territory
 
 # Passengers between two airports fall as 1 / (distance + this), abroad to the power of the decay.
 _TRAVEL_DISTANCE_KM, _DECAY = 1500, 1.7
@@ -51,7 +52,7 @@ def _trunk_traffic(
     return flown
 
 
-def international_layers(owner: int, detail: Detail) -> tuple[Layer, Layer]:
+def international_layers(detail: Detail) -> tuple[Layer, Layer]:
     """Return the main hubs, and the great circles of the trunk routes between them."""
     hubs = read_hubs("air_hubs")
     points = points_km(hubs.lat, hubs.lon)
@@ -69,21 +70,20 @@ def international_layers(owner: int, detail: Detail) -> tuple[Layer, Layer]:
     flown = blend(flows[:, start, end], great_circle_km(points[start], points[end]))
     at_hubs = blend(hubs.traffic, point_patterns(BASE.locate(hubs.lat, hubs.lon)))
     on_ground, in_flight = (
-        Layer.from_amounts(amounts, owner, between(hubs.epochs) / row_sums(amounts))
+        Layer.from_amounts(amounts, 0, between(hubs.epochs) / row_sums(amounts))
         for amounts in (at_hubs, flown)
     )
     return on_ground, in_flight
 
 
-def _passengers(people: People, airports_km: Floats, large: Ints) -> Floats:
+def _passengers(towns: People, airports_km: Floats, large: Ints) -> Floats:
     """Send townspeople to a large airport nearby, or fewer to a small one. Return (epoch, airport)."""
-    towns = np.flatnonzero(people.land.urban)
-    towns_km = points_km(*cell_centres(people.land.cell[towns]))
+    towns_km = points_km(*cell_centres(towns.land.cell))
     to_large = nearest_point(airports_km[large], towns_km, within_km=_LARGE_CATCHMENT_KM)
     to_any = nearest_point(airports_km, towns_km, within_km=_SMALL_CATCHMENT_KM)
     airport = np.where(to_large >= 0, large[to_large], to_any)
     weight = np.where(to_large >= 0, 1, _SMALL_AIRPORT_WEIGHT * (to_any >= 0))
-    urban = people.urban[np.searchsorted(EPOCHS, _FLYING_EPOCHS)][:, towns]
+    urban = towns.factor[np.searchsorted(EPOCHS, _FLYING_EPOCHS)] * towns.land.urban
     return np.array([np.bincount(airport.clip(0), past * weight, len(airports_km)) for past in urban])
 
 
@@ -105,12 +105,12 @@ def _domestic_routes(
     return start, end, np.concatenate(flows, axis=1)
 
 
-def domestic_layers(people: People, detail: Detail) -> tuple[Layer, Layer]:
+def domestic_layers(towns: People, land: Territory, detail: Detail) -> tuple[Layer, Layer]:
     """Return each place's airports, and the flights that leave them for the same country."""
-    airports, count = shipped.airports(), len(people.land.places)
+    airports, count = shipped.airports(), len(land.places)
     points, cells = points_km(airports.lat, airports.lon), BASE.locate(airports.lat, airports.lon)
-    place = people.land.locate(airports.lat, airports.lon, airports.country)
-    passengers = _passengers(people, points, np.flatnonzero(airports.size))
+    place = land.locate(airports.lat, airports.lon, airports.country)
+    passengers = _passengers(towns, points, np.flatnonzero(airports.size))
     on_ground = [place_map(trimmed(some, place, detail.airports), place, cells, count) for some in passengers]
     start, end, flows = _domestic_routes(airports, points, passengers, detail)
     lengths, routes = great_circle_km(points[start], points[end]), np.tile(np.arange(len(start)), 2)

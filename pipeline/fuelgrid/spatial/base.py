@@ -30,9 +30,12 @@ def cell_centres(cells: Ints) -> tuple[Floats, Floats]:
 
 def containing_cells(cells: Ints, grid: LatLonGrid) -> Ints:
     """Return the cell of another grid that holds the centre of each base cell, or -1."""
-    rows = grid.locate(BASE.lat, np.full(ROWS, grid.lon[0]))[cells // COLUMNS]
-    columns = grid.locate(np.full(COLUMNS, grid.lat[0]), BASE.lon)[cells % COLUMNS]
-    return np.where((rows < 0) | (columns < 0), -1, rows + columns)
+    rows = grid.locate(BASE.lat, np.full(ROWS, grid.lon[0]))
+    columns = grid.locate(np.full(COLUMNS, grid.lat[0]), BASE.lon)
+    # Any sum with a row or column outside the grid is negative.
+    rows, columns = (np.where(index < 0, -grid.size - 1, index) for index in (rows, columns))
+    row = cells // COLUMNS
+    return np.maximum(rows[row] + columns[cells - row * COLUMNS], -1)
 
 
 def points_km(lat: ArrayLike, lon: ArrayLike) -> Floats:

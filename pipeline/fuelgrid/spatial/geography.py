@@ -12,9 +12,9 @@ from scipy import sparse
 from fuelgrid.errors import InputError
 from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.regrid import cell_shares
-from fuelgrid.spatial.archive import Arrays, pack_matrix, unpack_matrix
+from fuelgrid.spatial.archive import Arrays, Packed, pack_matrix, unpack_matrix
 from fuelgrid.spatial.base import BASE, Ints, cell_area_m2
-from fuelgrid.spatial.layers import YEARS, Layer, blend, row_sums, scaled_rows, without_empty_columns
+from fuelgrid.spatial.layers import YEARS, Layer, blend, row_sums, scaled_rows
 from fuelgrid.spatial.territory import Territory
 
 # The key of the allocation of people themselves.
@@ -37,8 +37,9 @@ def year_index(year: int) -> int:
 
 def onto_grid(amounts: sparse.csr_array, grid: LatLonGrid) -> sparse.csr_array:
     """Carry (row, base cell) amounts to (row, flat cell of a grid), by the overlap of cells."""
-    cells, compact = without_empty_columns(amounts)
-    return sparse.csr_array(compact @ cell_shares(BASE, grid, cells))
+    entries = np.arange(amounts.nnz, dtype=amounts.indptr.dtype)
+    by_entry = sparse.csr_array((amounts.data, entries, amounts.indptr), (amounts.shape[0], amounts.nnz))
+    return sparse.csr_array(by_entry @ cell_shares(BASE, grid, amounts.indices))
 
 
 @dataclass(frozen=True)
@@ -47,55 +48,47 @@ class Geography:
 
     path: Path
 
-    def _read(self, name: str) -> Floats:
-        with np.load(self.path) as arrays:
-            return np.asarray(arrays[name])
-
-    def _matrix(self, name: str) -> sparse.csr_array:
-        with np.load(self.path) as arrays:
-            return unpack_matrix(name, arrays)
+    @property
+    def _arrays(self) -> Packed:
+        return Packed(self.path)
 
     @cached_property
     def places(self) -> tuple[str, ...]:
         """Countries, subdivisions and INT, sorted. No two hold the same land, and some hold none."""
-        return tuple(map(str, self._read("places")))
+        return tuple(map(str, self._arrays["places"]))
 
     @cached_property
     def patterns(self) -> sparse.csr_array:
         """(pattern, base cell). Each row sums to one."""
-        patterns = self._matrix("patterns")
+        patterns = unpack_matrix("patterns", self._arrays)
         return scaled_rows(patterns, 1 / row_sums(patterns))
 
     @cached_property
     def owner(self) -> Ints:
         """The place of each pattern, as an index."""
-        return self._read("owner").astype(np.int64)
+        return self._arrays["owner"].astype(np.int64)
 
     @cached_property
     def headcount(self) -> Floats:
         """People as (year, place)."""
-        return self._read("headcount")
+        return self._arrays["headcount"]
 
     def allocations(self, sector: str) -> dict[tuple[str, ...], Allocation]:
         """Return the allocation of each group of fuels in a sector."""
-        found = {}
-        with np.load(self.path) as arrays:
-            for index, key in enumerate(arrays["allocations"]):
-                name, *fuels = key.split()
-                if name == sector:
-                    patterns, weight = (
-                        arrays[f"{index}.patterns"],
-                        arrays[f"{index}.weight"].astype(np.float64),
-                    )
-                    owner = self.owner[patterns]
-                    for year in weight:
-                        year /= np.bincount(owner, year)[owner]
-                    found[tuple(fuels)] = Allocation(patterns, weight)
+        found, arrays = {}, self._arrays
+        for index, key in enumerate(arrays["allocations"]):
+            name, *fuels = key.split()
+            if name == sector:
+                patterns, weight = arrays[f"{index}.patterns"], arrays[f"{index}.weight"].astype(np.float64)
+                owner = self.owner[patterns]
+                for year in weight:
+                    year /= np.bincount(owner, year)[owner]
+                found[tuple(fuels)] = Allocation(patterns, weight)
         return found
 
     def area_m2(self, grid: LatLonGrid) -> sparse.csr_array:
         """Return the land of each place in each cell, as (place, flat cell)."""
-        area = self._matrix("cover")
+        area = unpack_matrix("cover", self._arrays)
         area.data *= cell_area_m2(area.indices)
         return onto_grid(area, grid)
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+from numpy.typing import NDArray
 
 from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
@@ -31,38 +30,49 @@ class People:
 
     Attributes
     ----------
-    urban, rural
-        (epoch, parcel). Only their pattern within a country matters.
+    factor
+        (epoch, parcel): what multiplies today's people. Only its pattern within a country matters.
     moved
-        The parcels of the places whose pattern changes from epoch to epoch.
+        Whether each place's pattern changes from epoch to epoch.
     """
 
     land: Territory
-    urban: Floats
-    rural: Floats
-    moved: Ints
+    factor: Floats
+    moved: NDArray[np.bool_]
 
-    @cached_property
-    def _blocks(self) -> tuple[Ints, Ints]:
-        """The place of each block (its part of a one-degree cell), and the block of each parcel."""
-        keys = self.land.place * ONE_DEGREE.size + containing_cells(self.land.cell, ONE_DEGREE)
-        block, found = pd.factorize(keys)
-        return found // ONE_DEGREE.size, block
+    def towns(self) -> "People":
+        """Return the parcels that have townspeople."""
+        parcels = np.flatnonzero(self.land.urban > 0)
+        return People(self.land.select(parcels), self.factor[:, parcels], self.moved)
 
-    def layers(self, kinds: Sequence[Floats], empty: Emptiness) -> list[Layer]:
-        """Make a layer of each (epoch, parcel) amount, without the blocks where together they are few."""
-        place, block = self._blocks
-        maps: list[list[sparse.csr_array]] = [[] for _ in kinds]
-        for epoch in range(len(EPOCHS)):
-            own = self.moved if epoch < len(EPOCHS) - 1 else np.arange(len(block))
-            amounts = [kind[epoch, own] for kind in kinds]
-            people = np.bincount(block[own], np.sum(amounts, axis=0), len(place)).astype(np.float64)
-            kept = (trimmed(people, place, empty.share, below=empty.people) > 0)[block[own]]
-            for kind_maps, amount in zip(maps, amounts, strict=True):
-                values = np.zeros(len(block))
-                values[own] = amount * kept
-                kind_maps.append(self.land.matrix(values))
-        return [Layer.from_epochs(kind_maps, between(EPOCHS)) for kind_maps in maps]
+    def layers(self, kinds: Sequence[Floats], *limits: Emptiness) -> dict[Emptiness, list[Layer]]:
+        """Make a layer of each kind of today's people, without the blocks where together they are few.
+
+        A block is a place's part of a one-degree cell.
+        """
+        land = self.land
+        block, keys = pd.factorize(land.place * ONE_DEGREE.size + containing_cells(land.cell, ONE_DEGREE))
+        place, today = keys // ONE_DEGREE.size, sum(kinds)
+        lived_in = [kind > 0 for kind in kinds]
+        people = [np.bincount(block, factor * today, len(keys)).astype(np.float64) for factor in self.factor]
+        for earlier in people[:-1]:  # `Layer.from_epochs` gives the other places their last pattern.
+            earlier *= self.moved[place]
+        layers = {}
+        for empty in set(limits):
+            kept = [(trimmed(some, place, empty.share, below=empty.people) > 0)[block] for some in people]
+            layers[empty] = [
+                self._layer(kind, [np.flatnonzero(mask & has) for mask in kept])
+                for kind, has in zip(kinds, lived_in, strict=True)
+            ]
+        return layers
+
+    def _layer(self, today: Floats, parcels: Sequence[Ints]) -> Layer:
+        """Make a layer of some parcels in each epoch."""
+        maps = [
+            self.land.matrix(factor[own] * today[own], own)
+            for factor, own in zip(self.factor, parcels, strict=True)
+        ]
+        return Layer.from_epochs(maps, between(EPOCHS))
 
 
 def read_regions() -> pd.DataFrame:
@@ -113,13 +123,13 @@ def people_through_time(land: Territory, urban_share: Floats, farmland: Floats |
 
     ``urban_share`` is (year, place), and ``farmland`` comes from `farmland_change`.
     """
-    land = land.select(np.flatnonzero(land.urban + land.rural))
+    land = land.select(np.flatnonzero((land.urban > 0) | (land.rural > 0)))
     coarse = containing_cells(land.cell, HALF_DEGREE)
     factor = np.ones((len(EPOCHS), len(coarse))) if farmland is None else farmland[:, coarse]
-    moved = np.full(len(coarse), farmland is not None)
+    moved = np.full(len(land.places), farmland is not None)
     for country, regions in read_regions().groupby("country"):
         own = land.members(str(country))
-        cells, index = np.unique(coarse[own], return_inverse=True)
+        index, cells = pd.factorize(coarse[own], sort=True)
         people = np.array(
             [
                 [np.bincount(index, past * kind[own]) for past in factor[:, own]]
@@ -129,5 +139,5 @@ def people_through_time(land: Territory, urban_share: Floats, farmland: Floats |
         weight = np.bincount(land.place[own], land.urban[own] + land.rural[own], len(land.places))
         national = urban_share[np.searchsorted(YEARS, EPOCHS)] @ weight / weight.sum()
         factor[:, own] *= _regional_factors(cells, people, national, regions)[:, index]
-        moved[own] = True
-    return People(land, factor * land.urban, factor * land.rural, np.flatnonzero(moved))
+        moved[land.place[own]] = True
+    return People(land, factor, moved)

@@ -25,7 +25,17 @@ from fuelgrid.spatial.base import (
 from fuelgrid.spatial.coverage import line_segments, segment_km
 from fuelgrid.spatial.detail import Detail
 from fuelgrid.spatial.hubs import Hubs, gravity_flows, read_hubs, shortest_routes
-from fuelgrid.spatial.layers import YEARS, Layer, between, blend, place_map, point_patterns, row_sums, trimmed
+from fuelgrid.spatial.layers import (
+    YEARS,
+    Layer,
+    between,
+    blend,
+    place_map,
+    point_patterns,
+    row_sums,
+    trimmed,
+    without_empty_columns,
+)
 from fuelgrid.spatial.settlement import EPOCHS, People
 from fuelgrid.tables import read_table
 
@@ -86,7 +96,7 @@ def _voyages(nodes: Floats, edges: Ints, ports: Hubs, *, empty_share: float) -> 
     return on_edges, np.array([np.bincount(berth, traffic, len(nodes)) for traffic in ports.traffic])
 
 
-def sea_routes(owner: int, detail: Detail) -> Layer:
+def sea_routes(detail: Detail) -> Layer:
     """Route the trade between the main ports over the sea network, through the canals open in each year."""
     nodes, edges, passage = shipped.sea_network()
     ports, canals = read_hubs("ports"), _open_canals()
@@ -104,7 +114,7 @@ def sea_routes(owner: int, detail: Detail) -> Layer:
     used = sailed[:, : len(edges)].any(axis=0)
     legs = [segment_km(*nodes[edges[used].T]), point_patterns(BASE.locate(nodes[:, 1], nodes[:, 0]))]
     maps = blend(sailed[:, np.append(used, np.ones(len(nodes), bool))], sparse.vstack(legs, format="csr"))
-    return Layer.from_amounts(maps, owner, weight[:, in_force] / row_sums(maps))
+    return Layer.from_amounts(maps, 0, weight[:, in_force] / row_sums(maps))
 
 
 def mapped_lanes(lanes: Mapping[str, "shapely.Geometry"], owner: int) -> Layer:
@@ -117,6 +127,12 @@ def mapped_lanes(lanes: Mapping[str, "shapely.Geometry"], owner: int) -> Layer:
     return Layer(Layer.from_amounts(amounts, owner).patterns, np.array([owner]), present)
 
 
+def lane_cells() -> Ints:
+    """Return the base cells that the sea network crosses, its canals and straits apart."""
+    nodes, edges, passage = shipped.sea_network()
+    return without_empty_columns(segment_km(*nodes[edges[passage == ""].T]))[0]
+
+
 def _river_cells() -> Ints:
     courses = read_table(RESOURCES / "spatial" / "rivers.csv", {"course_lat_lon": str}).course_lat_lon
     lines = [np.array([point.split()[::-1] for point in course.split("|")], float) for course in courses]
@@ -124,23 +140,20 @@ def _river_cells() -> Ints:
     return np.unique(segment_km(starts, ends).indices)
 
 
-def coastal_lanes(people: People, detail: Detail) -> Layer:
+def coastal_lanes(towns: People, lanes: Ints, detail: Detail) -> Layer:
     """Put domestic ships on the sea lanes and great rivers near each place's towns, by the people around."""
-    nodes, edges, passage = shipped.sea_network()
-    lanes, rivers = np.unique(segment_km(*nodes[edges[passage == ""].T]).indices), _river_cells()
+    rivers = _river_cells()
     cells, weight = np.concatenate([lanes, rivers]), np.repeat([1, _RIVER_WEIGHT], [len(lanes), len(rivers)])
-    land, towns = people.land, np.flatnonzero(people.land.urban)
-    towns_km, cells_km = points_km(*cell_centres(land.cell[towns])), points_km(*cell_centres(cells))
+    land = towns.land
+    towns_km, cells_km = points_km(*cell_centres(land.cell)), points_km(*cell_centres(cells))
     town = nearest_point(towns_km, cells_km, within_km=_COASTAL_KM)
     near = town >= 0
     weight = weight[near] * np.exp(-arc_km(towns_km[town[near]], cells_km[near]) / _COASTAL_DECAY_KM)
-    cells, place = cells[near], land.place[towns[town[near]]]
-    town_block, lane_block = (containing_cells(some, HALF_DEGREE) for some in (land.cell[towns], cells))
+    cells, place = cells[near], land.place[town[near]]
+    town_block, lane_block = (containing_cells(some, HALF_DEGREE) for some in (land.cell, cells))
     maps = []
-    for urban in people.urban:
-        around = smooth(
-            np.bincount(town_block, urban[towns], HALF_DEGREE.size).reshape(HALF_DEGREE.shape), 1.5
-        )
+    for urban in towns.factor * land.urban:
+        around = smooth(np.bincount(town_block, urban, HALF_DEGREE.size).reshape(HALF_DEGREE.shape), 1.5)
         amounts = trimmed(weight * around.ravel()[lane_block] ** 0.7, place, detail.lanes)
         maps.append(place_map(amounts, place, cells, len(land.places)))
     return Layer.from_epochs(maps, between(EPOCHS))

@@ -76,8 +76,10 @@ class Territory:
         """Sum a value of each parcel by place."""
         return np.asarray(np.bincount(self.place, values, len(self.places)), np.float64)
 
-    def matrix(self, values: Floats) -> sparse.csr_array:
-        """Lay out a value of each parcel as (place, base cell), without the zeros."""
-        kept = np.flatnonzero(values)
-        starts = np.searchsorted(kept, self._starts)
-        return sparse.csr_array((values[kept], self.cell[kept], starts), shape=(len(self.places), BASE.size))
+    def matrix(self, values: Floats, parcels: Ints | None = None) -> sparse.csr_array:
+        """Lay out values as (place, base cell): of some ascending ``parcels``, or of all but the zeros."""
+        if parcels is None:
+            parcels = np.flatnonzero(values != 0)
+            values = values[parcels]
+        starts = np.searchsorted(parcels, self._starts).astype(self.cell.dtype)
+        return sparse.csr_array((values, self.cell[parcels], starts), shape=(len(self.places), BASE.size))

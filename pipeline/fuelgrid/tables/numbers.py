@@ -12,6 +12,7 @@ _KEYS = _ZEROS | {"na", "ne", "nr", "c"}
 _GAPS = {"", "n/a", "n.a", "n.a.", "nd", "n.d.", "#n/a", "nan", "null", "none", "w", ":"}
 _GAPS |= {"-", "--", "---", ".", "..", "...", "\N{HORIZONTAL ELLIPSIS}"}
 _DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "-"))
+_PLAIN = re.compile(r"\d{1,20}(\.\d+)?(e-\d\d)?", re.ASCII)
 _SPACED = re.compile(r"(?<=\d)[\s'\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}(?!\d))")
 
 
@@ -53,6 +54,8 @@ def parse_number(
 
     Only an ``amount`` can be zero by a notation key. 40 % is 0.4, unless the column is in ``percent``.
     """
+    if _PLAIN.fullmatch(text) and (decimal == "." or "." not in text):  # Most cells, and far quicker.
+        return float(text)
     tidy = _tidy(text)
     if tidy in _GAPS:
         return math.nan

@@ -1,8 +1,10 @@
 """Writing a table that spreadsheets open safely."""
 
+import csv
 import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fuelgrid.atomic import atomic_path
@@ -19,17 +21,19 @@ def as_text(value: object) -> object:
     )
 
 
+def _texts(column: pd.Series, digits: int) -> list[str]:
+    """Format a column's cells, several times quicker than pandas would. A gap is empty."""
+    if pd.api.types.is_float_dtype(column):
+        form, values = f"%.{digits}g", column.to_numpy(np.float64, na_value=np.nan)
+        return ["" if math.isnan(value) else form % value for value in values.tolist()]
+    codes, distinct = pd.factorize(column)
+    shown = distinct.astype("str") if isinstance(distinct, pd.DatetimeIndex) else map(as_text, distinct)
+    return np.array([*map(str, shown), ""], object)[codes].tolist()
+
+
 def write_table(table: pd.DataFrame, path: Path | str, *, digits: int = 10) -> None:
     """Write UTF-8 CSV without the index. Text that a spreadsheet would run gets a leading apostrophe."""
-    safe = table.rename(columns=as_text)
-    for name in safe.columns:
-        if not pd.api.types.is_numeric_dtype(safe[name]) and any(
-            as_text(v) is not v for v in safe[name].unique()
-        ):
-            safe[name] = safe[name].astype(object).map(as_text)
-        elif safe[name].dtype == float:  # Several times quicker than pandas' own formatting.
-            form = f"%.{digits}g"
-            texts = ["" if math.isnan(value) else form % value for value in safe[name].tolist()]
-            safe[name] = pd.Series(texts, safe.index, object)
-    with atomic_path(path) as temporary:
-        safe.to_csv(temporary, index=False, float_format=f"%.{digits}g", lineterminator="\n")
+    with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(as_text, table.columns))
+        writer.writerows(zip(*(_texts(column, digits) for _, column in table.items()), strict=True))

@@ -65,7 +65,7 @@ def split_fuel(
     fuel_kt, year = fuel["fuel_kt"].to_numpy(np.float64), fuel["year"].to_numpy(np.int64)
     if not (np.isfinite(fuel_kt) & (fuel_kt >= 0)).all():
         raise InputError("fuel_kt holds a negative or missing value. Correct the fuel table.")
-    known = np.unique(year)
+    known = np.sort(pd.unique(year))
     chosen = known if years is None else np.intersect1d(known, list(years))
     blocks: list[_Block] = []
     if chosen.size:
@@ -76,8 +76,8 @@ def split_fuel(
         between = csr_array(np.array([np.interp(history, known, row) for row in np.eye(len(known))]))
         cell = codes["place"] * len(known) + np.searchsorted(known, year)
         pair = codes["fuel"] * len(FUEL_SECTORS) + codes["sector"]
-        for code in np.unique(pair):
-            rows = pair == code
+        for code in np.flatnonzero(np.bincount(pair)):
+            rows = np.flatnonzero(pair == code)
             by_cell = np.bincount(cell[rows], fuel_kt[rows], len(places) * len(known))
             amount = by_cell.reshape(len(places), -1) @ between
             name, sector = names["fuel"][code // len(FUEL_SECTORS)], FUEL_SECTORS[code % len(FUEL_SECTORS)]
@@ -154,7 +154,8 @@ def _rows(burning: _Burning, model: _Burning) -> Iterator[_Block]:
     uses = model.technologies()
     sulfur = _sulfur_fraction(burning, uses)
     shares = _without_traces({name: use.share for name, use in uses.items()})
-    removal = factors.controls.set_index(["control", "species"])["removal"].to_dict()
+    table = factors.controls[["control", "species", "removal"]].to_numpy()
+    removal = {(control, species): share for control, species, share in table}
     for technology, share in shares.items():
         fitted = {
             kind: sites.evaluate(rules) if rules else {}

@@ -47,12 +47,15 @@ def size_distributions(
             "pm10_kt": emission_kt(mix, factors, "PM10"),
         }
     )
-    curves = []
-    for part in (sources.assign(region=WORLD), sources):
-        for key, rows in part[part["pm10_kt"] > 0].groupby(["year", "sector", "region"], observed=True):
-            pm10_kt = np.bincount(rows["shape"], rows["pm10_kt"], len(shapes))
-            low, high = np.quantile(np.tensordot(pm10_kt, drawn, 1), [0.025, 0.975], axis=0)
-            curves.append(
-                pd.DataFrame(dict(zip(COLUMNS, [*key, DIAMETERS_UM, pm10_kt @ best, low, high], strict=True)))
-            )
-    return pd.concat(curves, ignore_index=True) if curves else pd.DataFrame(columns=COLUMNS)
+    sources = pd.concat([sources.assign(region=WORLD, world=True), sources.assign(world=False)])
+    sums = sources[sources["pm10_kt"] > 0].groupby(["world", *COLUMNS[:3], "shape"], observed=True).sum()
+    if sums.empty:
+        return pd.DataFrame(columns=COLUMNS)
+    pm10_kt = sums["pm10_kt"].unstack("shape", fill_value=0).reindex(columns=range(len(shapes)), fill_value=0)
+    pm10_kt = pm10_kt.sort_index(ascending=[False, True, True, True])
+    # Sorted draws along the last axis are much quicker to take quantiles of.
+    by_draw = np.sort(np.tensordot(pm10_kt.to_numpy(), drawn.transpose(0, 2, 1), 1))
+    low, high = np.quantile(by_draw, [0.025, 0.975], axis=-1, overwrite_input=True)
+    curves = pm10_kt.index.repeat(len(DIAMETERS_UM)).to_frame(index=False)[COLUMNS[:3]]
+    values = (np.tile(DIAMETERS_UM, len(pm10_kt)), pm10_kt.to_numpy() @ best, low, high)
+    return curves.assign(**{name: part.ravel() for name, part in zip(COLUMNS[3:], values, strict=True)})

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fuelgrid.errors import InputError, nearest
+from fuelgrid.grids import Floats
 from fuelgrid.paths import RESOURCES
 from fuelgrid.readers.size_stages import DENSITY_RANGE_G_CM3
 from fuelgrid.sectors import SECTORS
@@ -63,14 +65,21 @@ class SizeTable:
             raise InputError(f"no size modes fit {lacking}. Add rows to {FILE_NAME} in your factor folder.")
         return [(int(rule), passing) for rule, (_, passing) in zip(rules, beneath, strict=True)]
 
+    @cached_property
+    def _by_rule(self) -> dict[int, Floats]:
+        """The `PARAMETERS` and then the `SPREADS` of each rule's modes, as (column, mode)."""
+        values = self.modes[[*PARAMETERS, *SPREADS]].to_numpy(np.float64)
+        rules = self.modes["rule"].to_numpy()
+        return {rule: values[rules == rule].T for rule in set(rules.tolist())}
+
     def distribution(self, rule: int) -> Distribution:
         """Return the modes of a rule."""
-        return Distribution(*self.modes.loc[self.modes["rule"] == rule, PARAMETERS].to_numpy().T)
+        return Distribution(*self._by_rule[rule][: len(PARAMETERS)])
 
     def draw(self, rule: int, count: int, generator: np.random.Generator) -> Distribution:
         """Return random versions of a rule's modes, as a leading axis of length ``count``."""
         best = self.distribution(rule)
-        ln_sd = self.modes.loc[self.modes["rule"] == rule, list(SPREADS)].to_numpy().T
+        ln_sd = self._by_rule[rule][len(PARAMETERS) :]
         weight, mmd, width = np.exp(ln_sd[:, None] * generator.standard_normal((3, count, len(best.gsd))))
         return replace(best, weight=best.weight * weight, mmd_um=best.mmd_um * mmd, gsd=best.gsd**width)
 
