@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fuelgrid.errors import FuelgridError
+from fuelgrid.forking import CAN_FORK, KILLED
 
 SUCCEEDED, FAILED = b"0", b"1"
 # By default glibc returns a freed array's pages at once, and faulting them in again is a tenth of a job.
@@ -51,7 +52,7 @@ class Launcher:
 
     def __init__(self, *, preload: bool) -> None:
         self._requests: socket.socket | None = None
-        if preload and sys.platform == "linux":
+        if preload and CAN_FORK:
             self._requests, theirs = socket.socketpair()
             with theirs:
                 self._server = _start("server", theirs.fileno())
@@ -77,10 +78,7 @@ class Launcher:
         if outcome == FAILED:
             raise FuelgridError(f"The job stopped for the reason above, which is also in {log}.")
         if outcome != SUCCEEDED:
-            raise FuelgridError(
-                "The job was killed, perhaps for lack of memory. Run again with fewer --cores or more "
-                "memory; finished files are kept."
-            )
+            raise FuelgridError(KILLED)
 
     @staticmethod
     def _fork(requests: socket.socket, job: bytes) -> bytes | None:

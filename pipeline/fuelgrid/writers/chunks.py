@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from uuid import uuid4
 
+import dask
 import netCDF4
 import numpy as np
 from numpy.typing import NDArray
@@ -89,6 +90,11 @@ def chunk_store(path: Path) -> Iterator[Callable[[Iterable[Chunk]], None]]:
         yield store
 
 
+def on_cluster() -> bool:
+    """Tell whether a dask.distributed client is active."""
+    return dask.config.get("scheduler", None) in ("dask.distributed", "distributed")
+
+
 def compute_in_order(
     tasks: Sequence[Callable[..., T]], *, threads: int, in_flight: int, shared: object = None
 ) -> Iterator[T]:
@@ -99,9 +105,12 @@ def compute_in_order(
     """
     import dask.threaded
 
+    if threads == 1 and not on_cluster():
+        yield from (task() if shared is None else task(shared) for task in tasks)
+        return
     with ThreadPoolExecutor(threads) as workers, ThreadPoolExecutor(1) as ahead:
         get: Callable[..., Any] = partial(dask.threaded.get, pool=workers)
-        if dask.config.get("scheduler", None) in ("dask.distributed", "distributed"):
+        if on_cluster():
             from distributed import get_client
 
             client = get_client()

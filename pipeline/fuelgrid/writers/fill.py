@@ -1,8 +1,9 @@
 """Filling CF files with their fluxes, and measuring what they then hold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import chain, product
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,24 +11,48 @@ import pandas as pd
 from tqdm import tqdm
 
 from fuelgrid.flux import FluxSource
+from fuelgrid.forking import CAN_FORK, run_forked
 from fuelgrid.grids import Floats
 from fuelgrid.units import KG_PER_KT
-from fuelgrid.writers.chunks import Chunk, chunk_store, compute_in_order, round_bits
+from fuelgrid.writers.chunks import Chunk, chunk_store, compute_in_order, on_cluster, round_bits
 from fuelgrid.writers.deflate import deflate_sparse
 from fuelgrid.writers.mass_check import KEYS, Fingerprint, file_mass, fingerprint, integrate
 
 # The results that wait to be stored hold about this many cells of twelve maps each.
 _CELLS_IN_FLIGHT = 20_000_000
+_Year = tuple[list[bytes], Floats, float]
 
 
-def _year(
-    source: FluxSource, *, year: int, sector: str, species: str, keep_bits: int
-) -> tuple[list[bytes], Floats, float]:
+def _year(source: FluxSource, *, year: int, sector: str, species: str, keep_bits: int) -> _Year:
     """Return twelve deflated maps, the kg/s of each as it is stored, and the year's kg outside the grid."""
     mass = source.monthly(species, sector, year)
     flux = round_bits(mass.flux_kg_m2_s(source.grid, year, source.calendar, np.float32), keep_bits)
     area_m2 = source.grid.area_m2.ravel()[mass.cells]
     return deflate_sparse(flux, mass.cells, source.grid.size), integrate(flux, area_m2), mass.outside_kg
+
+
+def _fill_file(
+    path: Path,
+    species: Sequence[str],
+    years: Sequence[int],
+    sectors: Sequence[str],
+    results: Iterator[_Year],
+    *,
+    by_size: bool,
+) -> pd.DataFrame:
+    """Store the next results, which run over years, sectors and species, and read the file back."""
+    keys = list(product(years, sectors, species))
+    known: dict[Fingerprint, float] = {}
+    outside_kt = []
+    with chunk_store(path) as store:
+        for (year, sector, name), (maps, rates, outside_kg) in zip(keys, results, strict=False):
+            size = (species.index(name),) if by_size else ()
+            months = enumerate(maps, 12 * years.index(year))
+            store([Chunk(sector, (month, *size), data) for month, data in months])
+            known.update(zip(map(fingerprint, maps), rates.tolist(), strict=True))
+            outside_kt.append(outside_kg / KG_PER_KT)
+    outside = pd.DataFrame(keys, columns=KEYS).assign(outside_kt=outside_kt)
+    return file_mass(path, species, known).merge(outside, how="outer")
 
 
 def fill_files(
@@ -41,28 +66,31 @@ def fill_files(
 ) -> pd.DataFrame:
     """Store every sector of each file's species, and return ``file_kt`` and ``outside_kt`` to check.
 
-    A file has one species, or with ``by_size`` one for each step of its second axis.
+    A file has one species, or with ``by_size`` one for each step of its second axis. Where it can, each
+    core takes whole files in a process of its own; otherwise dask shares out the fields of one file.
     """
-    keys = {path: list(product(years, source.sectors, species)) for path, species in files.items()}
+    processes = min(threads, len(files)) if CAN_FORK and not on_cluster() else 1
+    in_flight = max(2 * threads, min(200, _CELLS_IN_FLIGHT // source.grid.size // processes))
+
+    def computed(paths: Iterable[Path]) -> Iterator[_Year]:
+        tasks = [
+            partial(_year, year=year, sector=sector, species=name, keep_bits=keep_bits)
+            for path in paths
+            for year, sector, name in product(years, source.sectors, files[path])
+        ]
+        return compute_in_order(tasks, threads=threads // processes, in_flight=in_flight, shared=source)
+
+    if processes > 1:
+        # What a source prepares on first use is then inherited, not built by every process.
+        first = partial(source.monthly, next(iter(files.values()))[0], year=years[0])
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(first, source.sectors))
+        results = {path: computed([path]) for path in files}
+    else:
+        results = dict.fromkeys(files, computed(files))
     tasks = [
-        partial(_year, year=year, sector=sector, species=name, keep_bits=keep_bits)
-        for year, sector, name in chain(*keys.values())
+        partial(_fill_file, path, species, years, source.sectors, results[path], by_size=by_size)
+        for path, species in files.items()
     ]
-    in_flight = max(2 * threads, min(200, _CELLS_IN_FLIGHT // source.grid.size))
-    computed = compute_in_order(tasks, threads=threads, in_flight=in_flight, shared=source)
-    results = iter(tqdm(computed, f"Writing {years[0]}-{years[-1]}", len(tasks), unit="field", mininterval=2))
-    found, outside_kt = [], []
-    # File by file, so that one is read back while the next is computed.
-    for path, species in files.items():
-        known: dict[Fingerprint, float] = {}
-        with chunk_store(path) as store:
-            for (year, sector, name), (maps, rates, outside_kg) in zip(keys[path], results, strict=False):
-                size = (species.index(name),) if by_size else ()
-                months = enumerate(maps, 12 * years.index(year))
-                store([Chunk(sector, (month, *size), data) for month, data in months])
-                known.update(zip(map(fingerprint, maps), rates.tolist(), strict=True))
-                outside_kt.append(outside_kg / KG_PER_KT)
-        found.append(file_mass(path, species, known))
-    next(results, None)  # Ends the progress bar and the threads.
-    outside = pd.DataFrame(chain(*keys.values()), columns=KEYS).assign(outside_kt=outside_kt)
-    return pd.concat(found).merge(outside, how="outer")
+    found = run_forked(tasks, processes=processes)
+    return pd.concat(tqdm(found, f"Writing {years[0]}-{years[-1]}", len(tasks), unit="file", mininterval=2))

@@ -1,0 +1,51 @@
+"""Sharing work among copies of this process, which need not take turns to run Python as threads do."""
+
+import multiprocessing
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, TypeVar
+
+from fuelgrid.errors import FuelgridError
+
+T = TypeVar("T")
+# The system libraries of macOS do not survive a fork, and Windows has none.
+CAN_FORK = sys.platform == "linux"
+KILLED = (
+    "The job was killed, perhaps for lack of memory. Run again with fewer --cores or more memory; "
+    "finished files are kept."
+)
+_inherited: list[Callable[[], Any]] = []
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _begin(tasks: Sequence[Callable[[], Any]]) -> None:
+    _inherited[:] = tasks
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _run(position: int) -> Any:
+    return _inherited[position]()
+
+
+def run_forked(tasks: Sequence[Callable[[], T]], *, processes: int) -> Iterator[T]:
+    """Yield the tasks' results in order. The tasks and their data are inherited; only results are pickled.
+
+    No other thread may be at work, and no NetCDF file open. With one process, the tasks run in this one.
+    """
+    if processes == 1:
+        yield from (task() for task in tasks)
+        return
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _begin, (tasks,)) as pool:
+        try:
+            yield from pool.map(_run, range(len(tasks)))
+        except BrokenProcessPool:
+            raise FuelgridError(KILLED) from None
