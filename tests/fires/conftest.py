@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 import xarray as xr
-from scipy import sparse
 
 from fuelgrid.config.fires import Fires
 from fuelgrid.fires.build import fire_totals, species_factors, write_fires
@@ -11,23 +10,7 @@ from fuelgrid.fires.flux import FireFlux
 from fuelgrid.fires.model import FireModel
 from fuelgrid.grids import make_grid
 from fuelgrid.spatial import shipped
-from fuelgrid.spatial.base import containing_cells
 from fuelgrid.species import SPECIES
-
-
-class Borders:
-    def __init__(self):
-        self._territory = shipped.territory()
-        self.places = self._territory.places
-        self._known = {}
-
-    def area_m2(self, grid):
-        key = grid.lat_edges.tobytes(), grid.lon_edges.tobytes()
-        if key not in self._known:
-            land, cell = self._territory, containing_cells(self._territory.cell, grid)
-            entries = (land.area_m2[cell >= 0], (land.place[cell >= 0], cell[cell >= 0]))
-            self._known[key] = sparse.csr_array(entries, shape=(len(self.places), grid.size))
-        return self._known[key]
 
 
 class Built:
@@ -55,7 +38,7 @@ class Built:
 
 @pytest.fixture(scope="session")
 def build(tmp_path_factory):
-    borders = Borders()
+    borders = shipped.territory()
 
     def run(years, *, gfed4=None, **settings):
         model = FireModel(Fires(**settings), years, gfed4=gfed4)

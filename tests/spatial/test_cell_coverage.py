@@ -46,7 +46,7 @@ def test_a_great_circle_has_the_length_and_midpoint_that_proj_gives():
 
 def test_shipped_countries_have_land_and_never_overlap():
     land = shipped.territory()
-    km2 = dict(zip(land.places, land.totals(land.area_m2) / 1e6, strict=True))
+    km2 = dict(zip(land.places, land.totals(land.parcel_m2) / 1e6, strict=True))
     assert all(km2[country] > 0 for country in countries())
     assert np.bincount(land.cell, land.cover).max() < 1.01
     # Total areas in the World Factbook, from memory; FRA is without its overseas departments.

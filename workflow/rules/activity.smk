@@ -22,6 +22,7 @@ rule build_fuel:
         filled=f"{RESULTS}/filled.csv",
     log:
         f"{LOGS}/build_fuel.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=memory(1200),

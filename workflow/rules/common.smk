@@ -138,9 +138,9 @@ def inventory_files(variant=""):
     }
 
 
-def inventory_inputs(variant=""):
+def inventory_inputs(variant="", proxies=True):
     """List the files behind inventory_files(), for `depends`."""
-    files = inventory_files(variant)
+    files = inventory_files(variant) | ({} if proxies else {"geography": None})
     built = [files[key] for key in ("fuel_totals", "geography", "fires", "fire_scales") if files[key]]
     return built + user_files(CONFIG.inventories)
 

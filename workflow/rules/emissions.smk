@@ -14,7 +14,7 @@ wildcard_constraints:
 rule write_totals:
     input:
         fire_totals=[FIRE_TOTALS] if FIRE_TOTALS else [],
-        depends=lambda wildcards: inventory_inputs(wildcards.variant),
+        depends=lambda wildcards: inventory_inputs(wildcards.variant, proxies=bool(CONFIG.inventories)),
     output:
         table=f"{RESULTS}/{{variant}}totals.csv",
     log:

@@ -32,8 +32,10 @@ if CONFIG.fires:
     rule build_fires:
         input:
             **OBSERVED,
-            geography=f"{WORK}/geography.npz",
-            depends=resource("fires", "starter/fires.npz", "starter/fire_history.csv", "sizes")
+            **({"geography": f"{WORK}/geography.npz"} if DIVIDED else {}),
+            depends=resource(
+                "fires", "starter/fires.npz", "starter/territory.npz", "starter/fire_history.csv", "sizes"
+            )
             + FIRE_SIZES
             + user_files(CONFIG.fires),
         output:

@@ -26,6 +26,7 @@ rule build_routes:
         routes=temp(f"{WORK}/routes.npz"),
     log:
         f"{LOGS}/build_routes.log",
+    priority: 1
     localrule: True
     threads: 1
     resources:
@@ -52,6 +53,7 @@ rule build_geography:
         fallbacks=f"{RESULTS}/fallbacks.csv",
     log:
         f"{LOGS}/build_geography.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=memory(1500 if CONFIG.dataset == "starter" and not CONFIG.proxies else 2500),

@@ -24,7 +24,7 @@ from fuelgrid.units import KG_PER_KT
 
 
 class Places(Protocol):
-    """What fires need of `fuelgrid.spatial.geography.Geography`."""
+    """What fires need of a `Geography` or a `Territory`."""
 
     @property
     def places(self) -> Sequence[str]: ...

@@ -15,23 +15,28 @@ def read_gfed4(*, files: list[Path], years: list[int], burned_area: Path, thread
 
 def build_fires(
     *,
-    geography: Path,
     settings: Fires,
     years: list[int],
     species: list[str],
     factors: str,
     fires: Path,
     totals: Path,
+    geography: Path | None = None,
     gfed4: Path | None = None,
 ) -> None:
-    """Compute the dry matter that fires burn, and their emissions by place."""
+    """Compute the dry matter that fires burn, and their emissions by place.
+
+    The places are those of ``geography``, which only a run that divides a country needs to wait for.
+    """
     from fuelgrid.fires.build import fire_totals, species_factors, write_fires
     from fuelgrid.fires.model import FireModel
+    from fuelgrid.spatial import shipped
     from fuelgrid.spatial.geography import load_geography
     from fuelgrid.species import SPECIES
 
     model = FireModel(settings, years, gfed4=gfed4)
     bins = [name for name in species if name not in SPECIES]
-    write_fires(model, load_geography(geography), species_factors(model.parameters, bins, factors), fires)
+    places = load_geography(geography) if geography else shipped.territory()
+    write_fires(model, places, species_factors(model.parameters, bins, factors), fires)
     with atomic_path(totals) as temporary:
         fire_totals(fires, species).to_parquet(temporary, index=False)

@@ -1,32 +1,20 @@
 """Starting each job of a workflow in a process of its own."""
 
 import atexit
+import gc
+import multiprocessing
 import os
 import pickle
 import socket
 import subprocess
 import sys
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from fuelgrid.errors import FuelgridError
 from fuelgrid.forking import CAN_FORK, KILLED
-
-SUCCEEDED, FAILED = b"0", b"1"
-# By default glibc returns a freed array's pages at once, and faulting them in again is a tenth of a job.
-_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
-# Jobs run their own threads through dask; BLAS must not start more under each of them.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-class Job(NamedTuple):
-    """A call of ``fuelgrid.jobs.<module>.<function>``, whose paths start from ``folder``."""
-
-    call: str
-    keywords: dict[str, Any]
-    threads: int
-    log: str
-    folder: str
+from fuelgrid.jobs.runner import ONE_THREAD, Job
+from fuelgrid.jobs.server import FAILED, SUCCEEDED, serve
 
 
 def _plain(value: Any) -> Any:
@@ -38,24 +26,25 @@ def _plain(value: Any) -> Any:
     return "".join(value) if isinstance(value, str) else value
 
 
-def _start(module: str, stdin: int) -> "subprocess.Popen[bytes]":
-    command = [sys.executable, "-P", "-m", f"fuelgrid.jobs.{module}"]
-    return subprocess.Popen(command, stdin=stdin, env=_KEEP_PAGES | os.environ | _ONE_THREAD)
-
-
 class Launcher:
     """Runs jobs, from any thread.
 
     Importing takes longer than most jobs do. So with ``preload``, and on Linux, where forking is safe, jobs
-    are forked from a `fuelgrid.jobs.server` that has imported the libraries once.
+    are forked from a `fuelgrid.jobs.server` that has imported the libraries once. The server is
+    itself a fork of this process, so make the launcher before any other thread is at work.
     """
 
     def __init__(self, *, preload: bool) -> None:
         self._requests: socket.socket | None = None
         if preload and CAN_FORK:
             self._requests, theirs = socket.socketpair()
+            self._server = multiprocessing.get_context("fork").Process(
+                target=serve, args=(theirs, self._requests)
+            )
+            # What is loaded by now stays to the end. Searching it for garbage is a tenth of a short run.
+            gc.freeze()
             with theirs:
-                self._server = _start("server", theirs.fileno())
+                self._server.start()
             atexit.register(self.close)
 
     def close(self) -> None:
@@ -63,7 +52,7 @@ class Launcher:
         if self._requests:
             self._requests.close()
             self._server.terminate()
-            self._server.wait()
+            self._server.join()
 
     def run(self, call: str, keywords: Mapping[str, Any], *, threads: int, log: str) -> None:
         """Run a job to its end.
@@ -94,6 +83,6 @@ class Launcher:
 
     @staticmethod
     def _spawn(job: bytes) -> bytes | None:
-        process = _start("runner", subprocess.PIPE)
-        process.communicate(job)
+        command = [sys.executable, "-P", "-m", "fuelgrid.jobs"]
+        process = subprocess.run(command, input=job, env=os.environ | ONE_THREAD, check=False)
         return {0: SUCCEEDED, 1: FAILED}.get(process.returncode)

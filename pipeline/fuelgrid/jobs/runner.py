@@ -1,4 +1,4 @@
-"""Calling a job function with a rule's files and settings. As a program, it takes one job on its input."""
+"""Calling a job function with a rule's files and settings."""
 
 import errno
 import gc
@@ -6,14 +6,25 @@ import importlib
 import inspect
 import logging
 import os
-import pickle
-import sys
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from pydantic import ConfigDict, validate_call
 
 from fuelgrid.errors import FuelgridError
-from fuelgrid.jobs.launcher import Job
+
+# Jobs run their own threads through dask; BLAS must not start more under each of them.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Job(NamedTuple):
+    """A call of ``fuelgrid.jobs.<module>.<function>``, whose paths start from ``folder``."""
+
+    call: str
+    keywords: dict[str, Any]
+    threads: int
+    log: str
+    folder: str
 
 
 def _call(job: Job, module: str, name: str) -> None:
@@ -57,7 +68,3 @@ def run_job(job: Job) -> bool:
     else:
         return True
     return False
-
-
-if __name__ == "__main__":
-    sys.exit(not run_job(pickle.load(sys.stdin.buffer)))

@@ -43,7 +43,7 @@ def fit_census(land: Territory, counts: Floats, grid: LatLonGrid, urban_share: F
 
     people = np.array([land.urban, land.rural])
     fine = people[:, used]
-    fine[1] += _LEAST_PEOPLE_PER_M2 * land.area_m2[used]
+    fine[1] += _LEAST_PEOPLE_PER_M2 * land.parcel_m2[used]
     start = np.array([_sums(block, kind) for kind in fine])
     fitted, wanted = start.copy(), np.array([urban_share, 1 - urban_share]).clip(0.02)
     for _ in range(_ROUNDS):

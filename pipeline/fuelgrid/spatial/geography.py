@@ -11,10 +11,9 @@ from scipy import sparse
 
 from fuelgrid.errors import InputError
 from fuelgrid.grids import Floats, LatLonGrid
-from fuelgrid.regrid import cell_shares
 from fuelgrid.spatial.archive import Arrays, Packed, pack_matrix, unpack_matrix
-from fuelgrid.spatial.base import BASE, Ints, cell_area_m2
-from fuelgrid.spatial.layers import YEARS, Layer, blend, row_sums, scaled_rows
+from fuelgrid.spatial.base import Ints, cell_area_m2
+from fuelgrid.spatial.layers import YEARS, Layer, blend, onto_grid, row_sums, scaled_rows
 from fuelgrid.spatial.territory import Territory
 
 # The key of the allocation of people themselves.
@@ -33,13 +32,6 @@ def year_index(year: int) -> int:
     if not YEARS[0] <= year <= YEARS[-1]:
         raise InputError(f"{year} is out of range. Choose a year from {YEARS[0]} to {YEARS[-1]}.")
     return int(year - YEARS[0])
-
-
-def onto_grid(amounts: sparse.csr_array, grid: LatLonGrid) -> sparse.csr_array:
-    """Carry (row, base cell) amounts to (row, flat cell of a grid), by the overlap of cells."""
-    entries = np.arange(amounts.nnz, dtype=amounts.indptr.dtype)
-    by_entry = sparse.csr_array((amounts.data, entries, amounts.indptr), (amounts.shape[0], amounts.nnz))
-    return sparse.csr_array(by_entry @ cell_shares(BASE, grid, amounts.indices))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from fuelgrid.division import ratio
-from fuelgrid.grids import Floats
+from fuelgrid.grids import Floats, LatLonGrid
+from fuelgrid.regrid import cell_shares
 from fuelgrid.spatial.base import BASE, Ints
 from fuelgrid.timeaxis import FIRST_YEAR, LAST_YEAR
 
@@ -69,6 +70,13 @@ def blend(weights: Floats | sparse.csr_array, maps: sparse.csr_array) -> sparse.
     return sparse.csr_array(
         (product.data, cells[product.indices], product.indptr), (product.shape[0], BASE.size)
     )
+
+
+def onto_grid(amounts: sparse.csr_array, grid: LatLonGrid) -> sparse.csr_array:
+    """Carry (row, base cell) amounts to (row, flat cell of a grid), by the overlap of cells."""
+    entries = np.arange(amounts.nnz, dtype=amounts.indptr.dtype)
+    by_entry = sparse.csr_array((amounts.data, entries, amounts.indptr), (amounts.shape[0], amounts.nnz))
+    return sparse.csr_array(by_entry @ cell_shares(BASE, grid, amounts.indices))
 
 
 def row_sums(matrix: sparse.csr_array) -> Floats:

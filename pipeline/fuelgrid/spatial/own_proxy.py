@@ -72,14 +72,14 @@ def own_layer(proxy: OwnProxy, land: Territory, *, on_land: bool) -> OwnLayer:
     """
     by_year, grid, known = read_proxy(proxy)
     overlap, count = cell_shares(BASE, grid, land.cell), len(land.places)
-    land_m2, cover = overlap.T @ land.area_m2, np.bincount(land.cell, land.cover, BASE.size)
+    land_m2, cover = overlap.T @ land.parcel_m2, np.bincount(land.cell, land.cover, BASE.size)
     spread = (land_m2 == 0).reshape(grid.shape) | (not on_land)
     sea = np.flatnonzero((cover == 0) & (regrid_mass(sum(by_year.values()) * spread, grid, BASE).ravel() > 0))
     sea_place = _offshore(land, sea)
     maps = []
     for amounts in by_year.values():
         on_base = regrid_mass(amounts * spread, grid, BASE).ravel()
-        ashore = land.area_m2 * (overlap @ ratio((amounts * ~spread).ravel(), land_m2))
+        ashore = land.parcel_m2 * (overlap @ ratio((amounts * ~spread).ravel(), land_m2))
         ashore += on_base[land.cell] * land.cover / cover[land.cell]
         maps.append(land.matrix(ashore) + place_map(on_base[sea] * (sea_place >= 0), sea_place, sea, count))
         if not on_land:

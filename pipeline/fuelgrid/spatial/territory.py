@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from fuelgrid.grids import Floats
+from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.places import country_of
 from fuelgrid.spatial.base import BASE, Ints, cell_area_m2, cell_centres, nearest_point, points_km
+from fuelgrid.spatial.layers import onto_grid
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Territory:
     rural: Floats
 
     @cached_property
-    def area_m2(self) -> Floats:
+    def parcel_m2(self) -> Floats:
         return self.cover * cell_area_m2(self.cell)
 
     @cached_property
@@ -71,6 +72,10 @@ class Territory:
         """Return some parcels, in the order given."""
         arrays = {name: getattr(self, name)[parcels] for name in ("place", "cell", "cover", "urban", "rural")}
         return replace(self, **arrays)
+
+    def area_m2(self, grid: LatLonGrid) -> sparse.csr_array:
+        """Return the land of each place in each cell, as (place, flat cell)."""
+        return onto_grid(self.matrix(self.parcel_m2), grid)
 
     def totals(self, values: Floats) -> Floats:
         """Sum a value of each parcel by place."""

@@ -63,7 +63,7 @@ def _on_base(values: NDArray[Any]) -> Floats:
 def _habitability(land: Territory, listed: Floats, igbp: NDArray[np.uint8]) -> Floats:
     table = read_table(RESOURCES / "spatial" / "rural_density.csv", {"land_cover": str, "weight": float})
     weight = table.set_index("land_cover").weight[list(IGBP_CLASSES)].to_numpy()
-    result = ratio(_on_base(weight[igbp]), _on_base(igbp > 0))[land.cell] * land.area_m2
+    result = ratio(_on_base(weight[igbp]), _on_base(igbp > 0))[land.cell] * land.parcel_m2
     density = np.bincount(land.cell, listed / cell_area_m2(land.cell) * 1e6, BASE.size).reshape(BASE.shape)
     for sigma_cells, power in _NEARNESS:
         result *= (smooth(density, sigma_cells).ravel()[land.cell] + _REMOTE_PEOPLE_PER_KM2) ** power
@@ -90,6 +90,6 @@ def settle(
     rural += scaled(_habitability(land, urban + rural, igbp), unlisted)
     towns = land.totals(urban)
     urban = scaled(
-        urban + scaled(built_up * land.area_m2, towns * _BUILT_UP_SHARE / (1 - _BUILT_UP_SHARE)), towns
+        urban + scaled(built_up * land.parcel_m2, towns * _BUILT_UP_SHARE / (1 - _BUILT_UP_SHARE)), towns
     )
     return replace(land, urban=urban, rural=rural)

@@ -1,10 +1,12 @@
 """Maps of float32 as the zlib streams that HDF5 stores, compressed by ISA-L."""
 
+from typing import Final
+
 import numpy as np
 from isal import igzip_lib, isal_zlib
 from numpy.typing import NDArray
 
-LEVEL = 1
+LEVEL: Final = 1
 # Only runs of zeros and equal neighbours repeat in a map, so the smallest window finds nearly every match.
 _WINDOW_BITS = 9
 _ZLIB_HEADER = b"\x78\x01"
