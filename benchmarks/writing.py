@@ -13,6 +13,7 @@ from benchmarks.harness import run_workflow, show, size_mb
 from fuelgrid.sectors import SECTORS
 
 CONFIG = {"years": "2001-2010", "grid": "0.5x0.5"}
+EMISSIONS = "results/default/emissions"
 
 
 def _save(dataset: xr.Dataset, path: Path, **compression: int) -> tuple[float, float]:
@@ -27,21 +28,26 @@ def _save(dataset: xr.Dataset, path: Path, **compression: int) -> tuple[float, f
     return measured
 
 
+def _runs(folder: Path) -> tuple[float, float]:
+    """Return the seconds of a run from an empty folder, and of one that has only its files to write."""
+    shutil.rmtree(folder, ignore_errors=True)
+    whole = run_workflow(folder, CONFIG, "emissions").seconds
+    shutil.rmtree(folder / EMISSIONS)
+    return whole, run_workflow(folder, CONFIG, "emissions").seconds
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        files = folder / "results/default/emissions"
-        whole = run_workflow(folder, CONFIG, "emissions").seconds
-        times = []
-        for _ in range(3):
-            shutil.rmtree(files)
-            times.append(run_workflow(folder, CONFIG, "emissions").seconds)
-        gridding = statistics.median(times)
-        zlib, plain = [], []
-        for path in sorted(files.glob("*.nc")):
+        folder, files = Path(name), Path(name, "run", EMISSIONS)
+        ours, zlib, plain = [_runs(folder / "run")], [], []
+        # In turns, so that a busy spell of the machine slows both sides.
+        for count, path in enumerate(sorted(files.glob("*.nc")), 1):
             dataset = xr.load_dataset(path, decode_times=False).drop_encoding()
             zlib.append(_save(dataset, folder / "zlib.nc", zlib=True, complevel=1))
             plain.append(_save(dataset, folder / "plain.nc"))
+            if count % 3 == 2:
+                ours.append(_runs(folder / "run"))
+        whole, gridding = map(statistics.median, zip(*ours, strict=True))
         (zlib_s, zlib_mb), (plain_s, _) = (map(sum, zip(*runs, strict=True)) for runs in (zlib, plain))
         show("Ten 0.5 degree years: xarray saving the fields, zlib level 1", zlib_s, "s")
         show("... xarray saving them uncompressed", plain_s, "s")

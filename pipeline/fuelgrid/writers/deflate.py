@@ -1,5 +1,6 @@
 """Maps of float32 as the zlib streams that HDF5 stores, compressed by ISA-L."""
 
+from itertools import pairwise
 from typing import Final
 
 import numpy as np
@@ -24,19 +25,24 @@ def _adler32(rows: NDArray[np.float32], cells: NDArray[np.integer], size: int) -
     Adler-32 is a sum of the bytes and a sum of its running values (RFC 1950). A zero byte leaves the first
     as it is, so the zeros after a value add that value's bytes, once for each of them, to the second.
     """
-    zero_bytes_after = 4 * (size - cells - np.arange(len(cells), 0, -1)) % _ADLER_MODULUS
-    bits = rows.view("<u4")
-    pairs = bits & 0x00FF00FF
-    pairs += (bits ^ pairs) >> 8
-    pairs *= 0x00010001
-    pairs >>= 16
-    added = np.einsum("mc,c->m", pairs, zero_bytes_after.astype(np.uint64)).tolist()
-    zero_bytes = 4 * (size - len(cells))  # The first sum starts from one.
+    zeros_after = np.arange(size - len(cells), size, dtype=np.int64) - cells
+    halves = rows.view("<u2")
+    byte_sums = halves >> 8
+    byte_sums += halves & 0xFF
+    byte_sums = byte_sums.view("<u4")
+    byte_sums *= 0x00010001
+    byte_sums >>= 16
+    added = np.einsum("mc,c->m", byte_sums, zeros_after).tolist()
+    zeros = size - len(cells)  # Each also adds the one from which the first sum starts.
     sums = (divmod(isal_zlib.adler32(row.data), 1 << 16) for row in rows)
     return [
-        ((second + more + zero_bytes) % _ADLER_MODULUS << 16 | first).to_bytes(4, "big")
+        ((second + 4 * (more + zeros)) % _ADLER_MODULUS << 16 | first).to_bytes(4, "big")
         for (second, first), more in zip(sums, added, strict=True)
     ]
+
+
+def _equal(first: NDArray[np.float32], second: NDArray[np.float32]) -> bool:
+    return all(first[::step].tobytes() == second[::step].tobytes() for step in (97, 1))
 
 
 def deflate_sparse(values: NDArray[np.floating], cells: NDArray[np.integer], size: int) -> list[bytes]:
@@ -45,7 +51,7 @@ def deflate_sparse(values: NDArray[np.floating], cells: NDArray[np.integer], siz
     if (cells[1:] <= cells[:-1]).any():
         raise ValueError("cells must ascend")
     rows = np.ascontiguousarray(values, "<f4")
-    changed = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+    changed = np.array([True, *(not _equal(*pair) for pair in pairwise(rows))])
     distinct = rows if changed.all() else rows[changed]
     field, streams = np.zeros(size, "<f4"), []
     for row, checksum in zip(distinct, _adler32(distinct, cells, size), strict=True):
