@@ -1,6 +1,5 @@
 """Geographies built from the shipped data, and synthetic tables of fuel and people."""
 
-from functools import cache
 from itertools import product
 from types import SimpleNamespace
 
@@ -10,7 +9,7 @@ import pytest
 
 from fuelgrid.config.spatial import SpatialSettings
 from fuelgrid.inventory.fuel_flux import FuelFlux
-from fuelgrid.jobs.spatial import build_geography, build_routes
+from fuelgrid.jobs.spatial import build_geography
 from fuelgrid.places import countries
 
 USES = {
@@ -27,11 +26,6 @@ USES = {
 def build(tmp_path_factory):
     """Run the job with a million people in every place, and 100 Mt of fuel a year in each of its sectors."""
 
-    @cache
-    def routes(dataset):
-        build_routes(routes=(path := tmp_path_factory.mktemp("routes") / "routes.npz"), dataset=dataset)
-        return path
-
     def run(places=None, *, settings=None, dataset="starter", **sources):
         folder = tmp_path_factory.mktemp("geography")
         people = pd.DataFrame(product(range(1860, 2031), places or countries()), columns=["year", "place"])
@@ -44,7 +38,6 @@ def build(tmp_path_factory):
         files = {name: folder / name for name in ("fuel", "population", "geography", "fallbacks")}
         fuel.to_parquet(files["fuel"])
         people.to_parquet(files["population"])
-        files["routes"] = routes(dataset)
         build_geography(**files, dataset=dataset, settings=SpatialSettings(**settings or {}), **sources)
 
         def flux(grid, places, years, calendar="standard", uses=USES):

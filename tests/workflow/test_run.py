@@ -125,7 +125,6 @@ def test_only_what_depends_on_a_change_runs_again(snakemake, run):
     assert not regridded & {
         "build_fuel",
         "build_fuel_totals",
-        "build_routes",
         "build_geography",
         "build_fires",
         "draw_ranges",

@@ -2,7 +2,7 @@
 
 DIVIDED = CONFIG.subnational
 SHIPPED_GEOGRAPHY = [
-    f"starter/{name}.npz" for name in ("territory", "airports", "sea_network", "temperature")
+    f"starter/{name}.npz" for name in ("territory", "airports", "sea_network", "sea_traffic", "temperature")
 ]
 
 
@@ -19,30 +19,9 @@ def geography_sources():
     return files
 
 
-rule build_routes:
-    input:
-        depends=resource("spatial", *SHIPPED_GEOGRAPHY),
-    output:
-        routes=temp(f"{WORK}/routes.npz"),
-    log:
-        f"{LOGS}/build_routes.log",
-    priority: 1
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=memory(600),
-        runtime=minutes(5),
-    params:
-        call=job("spatial.build_routes"),
-        dataset=CONFIG.dataset,
-    run:
-        launch(input, output, params, threads, log)
-
-
 rule build_geography:
     input:
         **geography_sources(),
-        routes=rules.build_routes.output.routes,
         fuel=f"{WORK}/fuel.parquet",
         population=f"{WORK}/population.parquet",
         depends=resource("spatial", *SHIPPED_GEOGRAPHY)

@@ -110,7 +110,7 @@ def follow_prior(ledger: Ledger, prior: Floats, world: Floats, people: Floats) -
 
 def use_per_person(fuel: Ledger, people: Floats) -> Floats:
     """Return the world's use per person as (item, year). An item that it lacks follows its whole sector."""
-    world = np.nansum(fuel.values, axis=0)
+    world = fuel.values.sum(axis=0, where=fuel.known)
     sectors = np.array([item.partition("/")[2] for item in fuel.items])
     by_sector = (sectors[:, None] == sectors) @ world
     return ratio(np.where(world.any(1, keepdims=True), world, by_sector), people.sum(0))

@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -43,18 +44,18 @@ def write_emissions(
     from fuelgrid.readers.gridded import resolve_grid
     from fuelgrid.scheduler import dask_scheduler
     from fuelgrid.writers.cf import create_cf_file, run_attributes
-    from fuelgrid.writers.fill import fill_files
+    from fuelgrid.writers.fill import FilePlan, fill_files
     from fuelgrid.writers.mass_check import KEYS, check_mass
 
     source = open_inventory(inventory, grid=resolve_grid(grid), calendar=calendar)
     attributes = run_attributes(provenance, variant, keep_bits) | source.attributes(years)
     with ExitStack() as renames, dask_scheduler(scheduler, threads=threads) as slots:
-        paths = {
-            renames.enter_context(atomic_path(f)): [name] for f, name in zip(files, species, strict=True)
+        create = partial(create_cf_file, source=source, years=years, attributes=attributes)
+        plans = {
+            renames.enter_context(atomic_path(file)): FilePlan(partial(create, species=name), [name])
+            for file, name in zip(files, species, strict=True)
         }
-        for path, (name,) in paths.items():
-            create_cf_file(path, source, name, years, attributes)
-        found = fill_files(paths, source, years, keep_bits=keep_bits, threads=slots)
+        found = fill_files(plans, source, years, keep_bits=keep_bits, threads=slots)
         expected = pd.read_csv(totals, usecols=[*KEYS, "emission_kt"], engine="pyarrow")
         table = check_mass(found, expected[expected["year"].isin(years)], keep_bits=keep_bits)
     write_table(table, mass_check)

@@ -1,6 +1,7 @@
 """The job that writes size bins."""
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -15,7 +16,7 @@ from fuelgrid.readers.gridded import resolve_grid
 from fuelgrid.scheduler import dask_scheduler
 from fuelgrid.tables import write_table
 from fuelgrid.writers.cf import run_attributes
-from fuelgrid.writers.fill import fill_files
+from fuelgrid.writers.fill import FilePlan, fill_files
 from fuelgrid.writers.mass_check import KEYS, check_mass
 from fuelgrid.writers.sizes import create_size_file
 
@@ -45,9 +46,9 @@ def write_sizes(
     with ExitStack() as renames, dask_scheduler(scheduler, threads=threads) as slots:
         for quantity, file in zip(sizes.quantities, files, strict=True):
             bins, path = sizes.bins(quantity), renames.enter_context(atomic_path(file))
-            create_size_file(path, source, bins, years, attributes)
-            names = {path: [one.name for one in bins]}
-            parts.append(fill_files(names, source, years, by_size=True, keep_bits=keep_bits, threads=slots))
+            create = partial(create_size_file, source=source, bins=bins, years=years, attributes=attributes)
+            plan = FilePlan(create, [one.name for one in bins], by_size=True)
+            parts.append(fill_files({path: plan}, source, years, keep_bits=keep_bits, threads=slots))
             if quantity == "mass":
                 parts.append(parts[-1].assign(species="PM10").groupby(KEYS, as_index=False).sum(skipna=False))
         found = pd.concat(parts)

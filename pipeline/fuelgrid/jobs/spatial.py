@@ -1,4 +1,4 @@
-"""The jobs of the spatial stage."""
+"""The job of the spatial stage."""
 
 import logging
 from pathlib import Path
@@ -15,21 +15,14 @@ from fuelgrid.readers.power_plants import read_power_plants
 from fuelgrid.spatial import build
 from fuelgrid.spatial.archive import save_packed
 from fuelgrid.spatial.detail import DETAIL
-from fuelgrid.spatial.routes import Routes
 from fuelgrid.spatial.shipping import LANE_WEIGHTS
 from fuelgrid.tables import write_table
 
 log = logging.getLogger(__name__)
 
 
-def build_routes(*, routes: Path, dataset: str) -> None:
-    """Write the routes of international ships and aircraft."""
-    Routes.build(DETAIL[dataset]).save(routes)
-
-
 def build_geography(
     *,
-    routes: Path,
     fuel: Path,
     population: Path,
     geography: Path,
@@ -59,7 +52,7 @@ def build_geography(
     labels = ["place", "fuel", "sector"]
     fuel_use = pd.read_parquet(fuel, columns=["year", *labels, "fuel_kt"], read_dictionary=labels)
     people = pd.read_parquet(population)
-    arrays, report = build.build_geography(fuel_use, people, Routes.load(routes), sources, DETAIL[dataset])
+    arrays, report = build.build_geography(fuel_use, people, sources, DETAIL[dataset])
     observed = read_state_degree_days(degree_days) if degree_days else {}
     seasons = build_seasons(arrays["places"].tolist(), own_rates=settings.monthly_profiles, observed=observed)
     save_packed({**arrays, **seasons.arrays()}, geography)

@@ -52,7 +52,7 @@ def _trunk_traffic(
     return flown
 
 
-def international_layers(detail: Detail) -> tuple[Layer, Layer]:
+def international_layers(owner: int, detail: Detail) -> tuple[Layer, Layer]:
     """Return the main hubs, and the great circles of the trunk routes between them."""
     hubs = read_hubs("air_hubs")
     points = points_km(hubs.lat, hubs.lon)
@@ -70,7 +70,7 @@ def international_layers(detail: Detail) -> tuple[Layer, Layer]:
     flown = blend(flows[:, start, end], great_circle_km(points[start], points[end]))
     at_hubs = blend(hubs.traffic, point_patterns(BASE.locate(hubs.lat, hubs.lon)))
     on_ground, in_flight = (
-        Layer.from_amounts(amounts, 0, between(hubs.epochs) / row_sums(amounts))
+        Layer.from_amounts(amounts, owner, between(hubs.epochs) / row_sums(amounts))
         for amounts in (at_hubs, flown)
     )
     return on_ground, in_flight

@@ -23,7 +23,6 @@ from fuelgrid.spatial.geography import PEOPLE, geography_arrays, year_index
 from fuelgrid.spatial.layers import YEARS, Layer
 from fuelgrid.spatial.own_proxy import own_layer
 from fuelgrid.spatial.power import in_own_country, plant_layer
-from fuelgrid.spatial.routes import Routes
 from fuelgrid.spatial.settlement import EPOCHS, People, farmland_change, people_through_time
 from fuelgrid.spatial.subdivisions import subdivide
 from fuelgrid.spatial.territory import Territory
@@ -72,13 +71,11 @@ def require_boundaries(places: set[str], drawn: set[str]) -> None:
 
 
 def _check_places(land: Territory, fuel: pd.DataFrame, population: pd.DataFrame) -> None:
-    with_land = {land.places[index] for index in np.flatnonzero(land.totals(land.cover))} | {INTERNATIONAL}
+    with_land = {land.places[index] for index in np.flatnonzero(np.diff(land.starts))} | {INTERNATIONAL}
     require_boundaries({*fuel.place.unique(), *population.place.unique()}, with_land)
 
 
-def _layers(
-    land: Territory, people: People, routes: Routes, sources: GeographySources, detail: Detail
-) -> dict[str, Layer]:
+def _layers(land: Territory, people: People, sources: GeographySources, detail: Detail) -> dict[str, Layer]:
     international, towns = land.places.index(INTERNATIONAL), people.towns()
     unpeopled = np.flatnonzero((people.land.totals(people.land.cover) == 0)[land.place])
     area = land.matrix(land.cover[unpeopled] * cell_area_m2(land.cell[unpeopled]), unpeopled)
@@ -87,14 +84,15 @@ def _layers(
         "area": Layer.from_amounts(area, np.arange(len(land.places))),
         "towns": urban[detail.towns][0],
         "cities": urban[detail.cities][0],
-        "coastal_lanes": shipping.coastal_lanes(towns, routes.lane_cells, detail),
-        **routes.owned_by(international),
+        "coastal_lanes": shipping.coastal_lanes(towns, detail),
+        "sea_routes": shipping.sea_routes(international, detail),
     }
     kinds = [people.land.urban, people.land.rural]
     settled = people.layers(kinds, detail.population, detail.dense_population)
     layers["urban"], layers["rural"] = settled[detail.population]
     layers["dense_urban"], layers["dense_rural"] = settled[detail.dense_population]
     layers["airports"], layers["domestic_flights"] = aviation.domestic_layers(towns, people.land, detail)
+    layers["air_hubs"], layers["international_flights"] = aviation.international_layers(international, detail)
     if sources.lanes:
         layers["mapped_lanes"] = shipping.mapped_lanes(sources.lanes, international)
     return layers
@@ -115,7 +113,7 @@ def _plant_layers(
 
 
 def build_geography(
-    fuel: pd.DataFrame, population: pd.DataFrame, routes: Routes, sources: GeographySources, detail: Detail
+    fuel: pd.DataFrame, population: pd.DataFrame, sources: GeographySources, detail: Detail
 ) -> tuple[Arrays, pd.DataFrame]:
     """Return the arrays of a geography file, and the table of the fallbacks that this fuel use meets."""
     land = shipped.territory()
@@ -133,7 +131,7 @@ def build_geography(
     people = people_through_time(
         land, urban_share, farmland_change(sources.farmed) if sources.farmed else None
     )
-    layers = _layers(land, people, routes, sources, detail)
+    layers = _layers(land, people, sources, detail)
     if sources.plants is not None:
         layers |= _plant_layers(in_own_country(sources.plants, land), land, fuel, proxies)
 

@@ -42,13 +42,14 @@ class Territory:
         return self.cover * cell_area_m2(self.cell)
 
     @cached_property
-    def _starts(self) -> Ints:
-        return np.searchsorted(self.place, np.arange(len(self.places) + 1))
+    def starts(self) -> Ints:
+        """The first parcel of each place, and then their number."""
+        return np.searchsorted(self.place, np.arange(len(self.places) + 1, dtype=self.place.dtype))
 
     def span(self, place: str) -> slice:
         """Return the parcels of a place."""
         index = self.places.index(place)
-        return slice(self._starts[index], self._starts[index + 1])
+        return slice(self.starts[index], self.starts[index + 1])
 
     def members(self, country: str) -> slice:
         """Return the parcels of a country and of its subdivisions."""
@@ -82,9 +83,7 @@ class Territory:
         return np.asarray(np.bincount(self.place, values, len(self.places)), np.float64)
 
     def matrix(self, values: Floats, parcels: Ints | None = None) -> sparse.csr_array:
-        """Lay out values as (place, base cell): of some ascending ``parcels``, or of all but the zeros."""
-        if parcels is None:
-            parcels = np.flatnonzero(values != 0)
-            values = values[parcels]
-        starts = np.searchsorted(parcels, self._starts).astype(self.cell.dtype)
-        return sparse.csr_array((values, self.cell[parcels], starts), shape=(len(self.places), BASE.size))
+        """Lay out the values of all parcels, or of some ascending ones, as (place, base cell)."""
+        starts = self.starts if parcels is None else np.searchsorted(parcels, self.starts)
+        cells = self.cell if parcels is None else self.cell[parcels]
+        return sparse.csr_array((values, cells, starts.astype(cells.dtype)), (len(self.places), BASE.size))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -50,6 +51,17 @@ class FactorSet:
     sulfur: Rulebook
     fleets: Rulebook
     standards: Rulebook
+
+    @cached_property
+    def removal(self) -> dict[tuple[str, str], float]:
+        """What each control removes, by control and species."""
+        return dict(self.controls.set_index(["control", "species"])["removal"].items())
+
+    @cached_property
+    def by_sulfur(self) -> set[tuple[str, str]]:
+        """The fuels and technologies that have a factor per kg of sulfur."""
+        rows = self.factors[self.factors["basis"] == "sulfur"]
+        return set(zip(rows["fuel"], rows["technology"], strict=True))
 
     def __repr__(self) -> str:
         return f"<FactorSet {self.name}: {len(self.technologies)} technologies>"

@@ -154,8 +154,6 @@ def _rows(burning: _Burning, model: _Burning) -> Iterator[_Block]:
     uses = model.technologies()
     sulfur = _sulfur_fraction(burning, uses)
     shares = _without_traces({name: use.share for name, use in uses.items()})
-    table = factors.controls[["control", "species", "removal"]].to_numpy()
-    removal = {(control, species): share for control, species, share in table}
     for technology, share in shares.items():
         fitted = {
             kind: sites.evaluate(rules) if rules else {}
@@ -163,7 +161,7 @@ def _rows(burning: _Burning, model: _Burning) -> Iterator[_Block]:
             for rules in [sector_rules(factors.control_shares, fuel, sector, technology, kind)]
         }
         parameters = {"sulfur_fraction": sulfur, "wear": uses[technology].wear} | {
-            f"{gas}_removal": sum(part * removal[name, gas] for name, part in fitted[gas].items())
+            f"{gas}_removal": sum(part * factors.removal[name, gas] for name, part in fitted[gas].items())
             for gas in GAS_CONTROLS
         }
         uncontrolled = np.ones_like(share) - sum(fitted[PARTICLES].values())
@@ -184,10 +182,8 @@ def _rows(burning: _Burning, model: _Burning) -> Iterator[_Block]:
 
 
 def _sulfur_fraction(burning: _Burning, technologies: Iterable[str]) -> Floats:
-    table = burning.factors.factors
     rules = sector_rules(burning.factors.sulfur, burning.fuel, burning.sector)
-    by_sulfur = table["technology"][(table["basis"] == "sulfur") & (table["fuel"] == burning.fuel)]
-    needed = by_sulfur.isin(list(technologies)).any()
+    needed = any((burning.fuel, technology) in burning.factors.by_sulfur for technology in technologies)
     values = burning.values(rules, "sulfur.csv") if needed else burning.sites.evaluate(rules)
     return values.get("sulfur_fraction", np.zeros_like(burning.fuel_kt))[:, burning.wanted]
 

@@ -1,10 +1,11 @@
 """Filling CF files with their fluxes, and measuring what they then hold."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,14 @@ _CELLS_IN_FLIGHT = 20_000_000
 _Year = tuple[list[bytes], Floats, float]
 
 
+class FilePlan(NamedTuple):
+    """What makes a file but for its fluxes; and its one species or, ``by_size``, those of its second axis."""
+
+    create: Callable[[Path], None]
+    species: Sequence[str]
+    by_size: bool = False
+
+
 def _year(source: FluxSource, *, year: int, sector: str, species: str, keep_bits: int) -> _Year:
     """Return twelve deflated maps, the kg/s of each as it is stored, and the year's kg outside the grid."""
     mass = source.monthly(species, sector, year)
@@ -32,15 +41,11 @@ def _year(source: FluxSource, *, year: int, sector: str, species: str, keep_bits
 
 
 def _fill_file(
-    path: Path,
-    species: Sequence[str],
-    years: Sequence[int],
-    sectors: Sequence[str],
-    results: Iterator[_Year],
-    *,
-    by_size: bool,
+    path: Path, plan: FilePlan, years: Sequence[int], sectors: Sequence[str], results: Iterator[_Year]
 ) -> pd.DataFrame:
-    """Store the next results, which run over years, sectors and species, and read the file back."""
+    """Create a file, store the next results, which run over years, sectors and species, and read it back."""
+    create, species, by_size = plan
+    create(path)
     keys = list(product(years, sectors, species))
     known: dict[Fingerprint, float] = {}
     outside_kt = []
@@ -56,18 +61,16 @@ def _fill_file(
 
 
 def fill_files(
-    files: Mapping[Path, Sequence[str]],
+    files: Mapping[Path, FilePlan],
     source: FluxSource,
     years: Sequence[int],
     *,
-    by_size: bool = False,
     keep_bits: int,
     threads: int,
 ) -> pd.DataFrame:
-    """Store every sector of each file's species, and return ``file_kt`` and ``outside_kt`` to check.
+    """Write every sector of each file's species, and return ``file_kt`` and ``outside_kt`` to check.
 
-    A file has one species, or with ``by_size`` one for each step of its second axis. Where it can, each
-    core takes whole files in a process of its own; otherwise dask shares out the fields of one file.
+    Where it can, each core takes whole files in a process of its own. Otherwise dask shares out the fields.
     """
     processes = min(threads, len(files)) if CAN_FORK and not on_cluster() else 1
     in_flight = max(2 * threads, min(200, _CELLS_IN_FLIGHT // source.grid.size // processes))
@@ -76,21 +79,20 @@ def fill_files(
         tasks = [
             partial(_year, year=year, sector=sector, species=name, keep_bits=keep_bits)
             for path in paths
-            for year, sector, name in product(years, source.sectors, files[path])
+            for year, sector, name in product(years, source.sectors, files[path].species)
         ]
         return compute_in_order(tasks, threads=threads // processes, in_flight=in_flight, shared=source)
 
     if processes > 1:
         # What a source prepares on first use is then inherited, not built by every process.
-        first = partial(source.monthly, next(iter(files.values()))[0], year=years[0])
+        first = partial(source.monthly, next(iter(files.values())).species[0], year=years[0])
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(first, source.sectors))
         results = {path: computed([path]) for path in files}
     else:
         results = dict.fromkeys(files, computed(files))
     tasks = [
-        partial(_fill_file, path, species, years, source.sectors, results[path], by_size=by_size)
-        for path, species in files.items()
+        partial(_fill_file, path, plan, years, source.sectors, results[path]) for path, plan in files.items()
     ]
     found = run_forked(tasks, processes=processes)
     return pd.concat(tqdm(found, f"Writing {years[0]}-{years[-1]}", len(tasks), unit="file", mininterval=2))
