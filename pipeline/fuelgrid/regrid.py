@@ -40,7 +40,7 @@ def cell_shares(source: LatLonGrid, target: LatLonGrid, cells: ArrayLike | None 
     Rows sum to one where the target covers the source. ``cells`` picks flat source cells, in order.
     """
     rows, columns = (shares.T.tocsr() for shares in axis_shares(source, target))
-    flat = np.arange(source.size) if cells is None else np.asarray(cells, np.intp)
+    flat = np.arange(source.size, dtype=np.int32) if cells is None else np.asarray(cells, np.int32)
     j = flat // len(source.lon)
     i = flat - j * len(source.lon)
     if all((np.diff(shares.indptr) == 1).all() for shares in (rows, columns)):  # No cell is divided.

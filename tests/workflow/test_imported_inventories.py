@@ -17,7 +17,7 @@ CONFIG = {"years": [2000], "species": ["NOx"], "fires": False, "exports": []}
 @pytest.fixture(scope="module")
 def folder(snakemake, tmp_path_factory):
     folder = tmp_path_factory.mktemp("imports")
-    process = snakemake(folder, CONFIG, "results/default/totals.csv")
+    process = snakemake(folder, CONFIG, "results/default/totals.csv", "build_geography")
     assert process.returncode == 0, process.stdout
     return folder
 

@@ -18,19 +18,21 @@ def _parts(items: pd.Index) -> tuple[list[str], list[str]]:
 
 def fuel_frame(fuel: Ledger) -> pd.DataFrame:
     """Return year, place, fuel, sector, fuel_kt, origin and source, for every amount above zero."""
-    year, place, item = np.nonzero(fuel.values.transpose(2, 0, 1) > 0)
+    used = fuel.values > 0
+    place, item, year = np.nonzero(used)
     fuels, sectors = _parts(fuel.items)
     columns = {
         "year": YEARS[year],
         "place": _labels(fuel.places, place),
         "fuel": _labels(fuels, item),
         "sector": _labels(sectors, item),
-        "fuel_kt": fuel.values[place, item, year],
+        "fuel_kt": fuel.values[used],
     }
-    for name, notes in (("origin", fuel.origin), ("source", fuel.source)):
-        codes, texts = pd.factorize(notes[place, item, year])
-        columns[name] = _labels(list(texts), codes)
-    return pd.DataFrame(columns)
+    for name, notes in (("origin", fuel.origin[used]), ("source", fuel.source[used])):
+        # A note holds for many years on end, and comparing neighbours is quicker than hashing them all.
+        changes = np.append(True, notes[1:] != notes[:-1])[: len(notes)]
+        columns[name] = _labels(list(notes[changes]), changes.cumsum() - 1)
+    return pd.DataFrame(columns).take(np.argsort(year.astype(np.int16), kind="stable"))
 
 
 def population_frame(people: Ledger) -> pd.DataFrame:

@@ -27,7 +27,7 @@ def build_fuel_totals(
 
     That year is the last with statistics for the reference, and the last of all for any other scenario.
     """
-    table = pd.read_parquet(fuel)
+    table = pd.read_parquet(fuel, columns=["year", "place", "fuel", "sector", "fuel_kt", "origin"])
     case = build_case(table, factors=factors, scenario=scenario, years=years)
     with atomic_path(totals) as temporary:
         case.totals(species).to_parquet(temporary, index=False)

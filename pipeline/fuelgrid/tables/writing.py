@@ -1,7 +1,6 @@
 """Writing a table that spreadsheets open safely."""
 
 import csv
-import math
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +23,8 @@ def as_text(value: object) -> object:
 def _texts(column: pd.Series, digits: int) -> list[str]:
     """Format a column's cells, several times quicker than pandas would. A gap is empty."""
     if pd.api.types.is_float_dtype(column):
-        form, values = f"%.{digits}g", column.to_numpy(np.float64, na_value=np.nan)
-        return ["" if math.isnan(value) else form % value for value in values.tolist()]
+        values = column.to_numpy(np.float64, na_value=np.nan)
+        return (f"%.{digits}g " * len(values) % tuple(values.tolist())).replace("nan", "").split(" ")[:-1]
     codes, distinct = pd.factorize(column)
     shown = distinct.astype("str") if isinstance(distinct, pd.DatetimeIndex) else map(as_text, distinct)
     return np.array([*map(str, shown), ""], object)[codes].tolist()

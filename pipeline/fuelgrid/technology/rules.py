@@ -58,7 +58,10 @@ class Sites:
 
     def uncovered(self, rules: Sequence[Rule]) -> NDArray[np.bool_]:
         """Tell, by place and year, where some class has weight but no rule."""
-        return np.asarray(np.einsum("pyc,pc->py", self.weights, self.choose(rules) == NO_RULE) > 0)
+        lacking = self.choose(rules) == NO_RULE
+        if not lacking.any():
+            return np.zeros(self.weights.shape[:2], bool)
+        return (lacking[:, None, :] & (self.weights > 0)).any(axis=2)
 
     def evaluate(self, rules: Sequence[Rule]) -> dict[str, NDArray[np.float64]]:
         """Return each name's value by place and year: the class-weighted mean of the rules that hold.

@@ -1,6 +1,5 @@
 """Maps of float32 as the zlib streams that HDF5 stores, compressed by ISA-L."""
 
-from itertools import pairwise
 from typing import Final
 
 import numpy as np
@@ -41,8 +40,16 @@ def _adler32(rows: NDArray[np.float32], cells: NDArray[np.integer], size: int) -
     ]
 
 
-def _equal(first: NDArray[np.float32], second: NDArray[np.float32]) -> bool:
-    return all(first[::step].tobytes() == second[::step].tobytes() for step in (97, 1))
+def _distinct(rows: NDArray[np.float32]) -> tuple[list[int], list[int]]:
+    """Return the first of each kind of row, and each row's kind. Flat and symmetric seasons repeat months."""
+    firsts: list[int] = []
+    kinds, samples = [], [row[::97].tobytes() for row in rows]
+    for position, row in enumerate(rows):
+        alike = (kind for kind, first in enumerate(firsts) if samples[first] == samples[position])
+        kinds.append(next((kind for kind in alike if np.array_equal(rows[firsts[kind]], row)), len(firsts)))
+        if kinds[-1] == len(firsts):
+            firsts.append(position)
+    return firsts, kinds
 
 
 def deflate_sparse(values: NDArray[np.floating], cells: NDArray[np.integer], size: int) -> list[bytes]:
@@ -51,11 +58,11 @@ def deflate_sparse(values: NDArray[np.floating], cells: NDArray[np.integer], siz
     if (cells[1:] <= cells[:-1]).any():
         raise ValueError("cells must ascend")
     rows = np.ascontiguousarray(values, "<f4")
-    changed = np.array([True, *(not _equal(*pair) for pair in pairwise(rows))])
-    distinct = rows if changed.all() else rows[changed]
+    firsts, kinds = _distinct(rows)
+    distinct = rows if len(firsts) == len(rows) else rows[firsts]
     field, streams = np.zeros(size, "<f4"), []
     for row, checksum in zip(distinct, _adler32(distinct, cells, size), strict=True):
         field[cells] = row
         body = igzip_lib.compress(field.data, LEVEL, igzip_lib.COMP_DEFLATE, hist_bits=_WINDOW_BITS)
         streams.append(b"".join((_ZLIB_HEADER, body, checksum)))
-    return [streams[k] for k in changed.cumsum() - 1]
+    return [streams[k] for k in kinds]

@@ -34,7 +34,7 @@ def fingerprint(deflated: bytes) -> Fingerprint:
 def integrate(flux: NDArray[np.float32], area_m2: Floats) -> Floats:
     """Return kg/s for each row of fluxes. One with a negative or missing value gives NaN."""
     valid = flux.view(np.uint32).max(axis=-1, initial=0) < _INFINITY
-    return np.where(valid, np.einsum("...c,c->...", flux, area_m2), np.nan)
+    return np.where(valid, flux @ area_m2, np.nan)
 
 
 def _rates_kg_s(variable: h5py.Dataset, area_m2: Floats, known: Mapping[Fingerprint, float]) -> Floats:
