@@ -56,14 +56,16 @@ class Packed:
             return np.asarray(np.load(io.BytesIO(isal_zlib.decompress(archive[name]))))
 
 
-def pack_matrix(name: str, matrix: sparse.csr_array) -> Arrays:
-    """Return the arrays of a (row, base cell) matrix in a form that compresses well. Values keep 12 bits."""
-    bits = matrix.data.astype("<f4").view("<u4")
+def pack_matrix(name: str, *parts: sparse.csr_array) -> Arrays:
+    """Stack (row, base cell) matrices as arrays that compress well. Values keep 12 bits."""
+    lengths = np.concatenate([[0], *(np.diff(part.indptr) for part in parts)])
+    cells = np.concatenate([[0], *(part.indices for part in parts)], dtype=np.int32)
+    bits = np.concatenate([part.data for part in parts], dtype="<f4").view("<u4")
     bits += np.uint32(0x800)
     bits &= _LEADING_BITS
     return {
-        f"{name}.starts": matrix.indptr.astype(np.int32),
-        f"{name}.cell_steps": np.diff(matrix.indices.astype(np.int32, copy=False), prepend=np.int32(0)),
+        f"{name}.starts": lengths.cumsum(dtype=np.int32),
+        f"{name}.cell_steps": np.diff(cells),
         f"{name}.bytes": np.ascontiguousarray(bits.view(np.uint8).reshape(-1, 4).T[1:]),
     }
 

@@ -41,7 +41,8 @@ def containing_cells(cells: Ints, grid: LatLonGrid) -> Ints:
 def points_km(lat: ArrayLike, lon: ArrayLike) -> Floats:
     """Return Earth-centred coordinates, shape (n, 3), in which the date line is no boundary."""
     phi, lam = np.radians(lat), np.radians(lon)
-    return RADIUS_KM * np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+    from_axis = np.cos(phi)
+    return RADIUS_KM * np.stack([from_axis * np.cos(lam), from_axis * np.sin(lam), np.sin(phi)], axis=-1)
 
 
 def arc_km(start_km: Floats, end_km: Floats) -> Floats:

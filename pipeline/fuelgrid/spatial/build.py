@@ -142,7 +142,7 @@ def build_geography(
         sector: own_layer(proxy, land, on_land=sector not in ("shipping", "aviation"))
         for sector, proxy in sources.own_proxies.items()
     }
-    report = []
+    report, uses = [], fuel.groupby(["sector", "fuel"]).indices
     lines = proxies.reset_index().groupby(["sector", "fuel"]).line.agg(tuple).reset_index()
     for (sector, own_lines), group in lines.groupby(["sector", "line"]):
         fuels = tuple(group.fuel)
@@ -153,7 +153,7 @@ def build_geography(
             fallbacks = {key: share * left for key, share in fallbacks.items()} | {
                 ("own_grid", "default_proxy"): left
             }
-        burned = fuel[(fuel.sector == sector) & fuel.fuel.isin(fuels)]
+        burned = fuel.take(np.concatenate([uses.get((sector, name), np.empty(0, int)) for name in fuels]))
         emits = tables.grid(burned, burned.fuel_kt) > 0
         for (wanted, used), share in fallbacks.items():
             report += [

@@ -13,7 +13,7 @@ from fuelgrid.errors import InputError
 from fuelgrid.grids import Floats, LatLonGrid
 from fuelgrid.spatial.archive import Arrays, Packed, pack_matrix, unpack_matrix
 from fuelgrid.spatial.base import Ints, cell_area_m2
-from fuelgrid.spatial.layers import YEARS, Layer, blend, onto_grid, row_sums, scaled_rows
+from fuelgrid.spatial.layers import YEARS, Layer, blend, onto_grid, row_sums, scaled_rows, some_rows
 from fuelgrid.spatial.territory import Territory
 
 # The key of the allocation of people themselves.
@@ -130,13 +130,17 @@ def geography_arrays(
         merge = sparse.csr_array((np.ones(len(merged)), (np.arange(len(merged)), merged)))
         allocations.append(Allocation(patterns, np.ascontiguousarray(weight[:, held] @ merge)))
     used = np.unique(np.concatenate([allocation.patterns for allocation in allocations]))
+
+    def stored(layer: Layer) -> sparse.csr_array:
+        return some_rows(layer.patterns, np.isin(first[id(layer)] + np.arange(len(layer.owner)), used))
+
     arrays = {
         "places": np.array(land.places),
         "headcount": headcount,
         "owner": np.concatenate([layer.owner for layer in distinct])[used],
         "allocations": np.array([" ".join([sector, *fuels]) for sector, fuels in mixes]),
         **pack_matrix("cover", land.matrix(land.cover)),
-        **pack_matrix("patterns", sparse.vstack([layer.patterns for layer in distinct], format="csr")[used]),
+        **pack_matrix("patterns", *(stored(layer) for layer in distinct)),
     }
     for index, allocation in enumerate(allocations):
         arrays[f"{index}.patterns"] = np.searchsorted(used, allocation.patterns)

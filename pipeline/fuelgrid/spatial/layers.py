@@ -53,13 +53,16 @@ def place_map(amounts: Floats, place: Ints, cell: Ints, place_count: int) -> spa
 
 def without_empty_columns(matrix: sparse.csr_array) -> tuple[Ints, sparse.csr_array]:
     """Return the columns that hold anything, and the matrix with those alone."""
-    used = np.zeros(matrix.shape[1], bool)
-    used[matrix.indices] = True
-    columns = np.flatnonzero(used)
-    position = np.empty(matrix.shape[1], np.int32)
-    position[columns] = np.arange(len(columns))
-    shape = (matrix.shape[0], len(columns))
-    return columns, sparse.csr_array((matrix.data, position[matrix.indices], matrix.indptr), shape=shape)
+    if matrix.nnz < matrix.shape[1] // 16:  # Sorting these few is quicker than marking all columns.
+        columns, indices = np.unique(matrix.indices.astype(np.intp), return_inverse=True)
+    else:
+        used = np.zeros(matrix.shape[1], bool)
+        used[matrix.indices] = True
+        columns = np.flatnonzero(used)
+        position = np.empty(matrix.shape[1], np.int32)
+        position[columns] = np.arange(len(columns))
+        indices = position[matrix.indices]
+    return columns, sparse.csr_array((matrix.data, indices, matrix.indptr), (matrix.shape[0], len(columns)))
 
 
 def blend(weights: Floats | sparse.csr_array, maps: sparse.csr_array) -> sparse.csr_array:
@@ -84,6 +87,14 @@ def row_sums(matrix: sparse.csr_array) -> Floats:
     sums, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
     sums[filled] = np.add.reduceat(matrix.data, matrix.indptr[:-1][filled], dtype=np.float64)
     return sums
+
+
+def some_rows(matrix: sparse.csr_array, kept: NDArray[np.bool_]) -> sparse.csr_array:
+    """Return the rows that are ``kept``, without a copy if the others are empty."""
+    if np.diff(matrix.indptr)[~kept].any():
+        return matrix[np.flatnonzero(kept)]
+    starts = matrix.indptr[np.append(kept, True)]
+    return sparse.csr_array((matrix.data, matrix.indices, starts), (len(starts) - 1, matrix.shape[1]))
 
 
 def scaled_rows(matrix: sparse.csr_array, factors: Floats) -> sparse.csr_array:
@@ -119,7 +130,7 @@ class Layer:
         owners = np.broadcast_to(owner, len(sums))[rows]
         weight = np.broadcast_to(presence, (len(YEARS), len(sums)))[:, rows] * sums[rows]
         totals = _by_place(weight, owners, owners.max(initial=0) + 1)
-        patterns = amounts if len(rows) == len(sums) else amounts[rows]
+        patterns = some_rows(amounts, sums != 0)
         return cls(scaled_rows(patterns, 1 / sums[rows]), owners, ratio(weight, totals[:, owners]))
 
     @classmethod
