@@ -39,9 +39,10 @@ def _run(position: int) -> Any:
 def run_forked(tasks: Sequence[Callable[[], T]], *, processes: int) -> Iterator[T]:
     """Yield the tasks' results in order. The tasks and their data are inherited; only results are pickled.
 
-    No other thread may be at work, and no NetCDF file open. With one process, the tasks run in this one.
+    No other thread may be at work, and no NetCDF file open. Where it cannot fork, this process runs them all.
     """
-    if processes == 1:
+    processes = min(processes, len(tasks))
+    if processes <= 1 or not CAN_FORK:
         yield from (task() for task in tasks)
         return
     with ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _begin, (tasks,)) as pool:

@@ -14,7 +14,8 @@ from fuelgrid.writers.deflate import deflate_sparse
 @given(st.integers(1, 300_000), st.lists(st.floats(0, 1), max_size=50), st.integers(0, 99))
 def test_zlib_reads_back_every_map(size, places, seed):
     cells = np.unique((np.array(places) * (size - 1)).astype(np.int32))
-    values = np.random.default_rng(seed).random((2, len(cells)), np.float32)[[0, 0, 1]]
+    values = np.random.default_rng(seed).random((2, len(cells)), np.float32)[[0, 0, 1, 0]]
+    values[-1, -1:] += 1  # Alike but for one cell.
     for chunk, row in zip(deflate_sparse(values, cells, size), values, strict=True):
         expected = np.zeros(size, "<f4")
         expected[cells] = row

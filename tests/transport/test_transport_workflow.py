@@ -119,7 +119,7 @@ def test_under_the_slurm_profile_every_submitted_rule_asks_for_more_on_retry(tmp
         f"include: {str(ROOT / 'Snakefile')!r}\n"
         "wildcards = type('Wildcards', (), {'export': next(iter(EXPORTS))})\n"
         "for r in workflow.rules:\n"
-        "    if r.script and r.name not in workflow._localrules:\n"
+        "    if r.is_run and r.name not in workflow._localrules:\n"
         "        for key in ('mem_mb', 'runtime'):\n"
         "            ask = r.resources[key].evaluate\n"
         "            assert ask(wildcards, attempt=2).value > ask(wildcards, attempt=1).value, r.name\n"

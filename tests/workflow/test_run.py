@@ -129,6 +129,9 @@ def test_only_what_depends_on_a_change_runs_again(snakemake, run):
         "build_fires",
         "draw_ranges",
     }
+    refuelled = planned(snakemake, run, last_statistics_year=1990)
+    assert "build_fuel" in refuelled
+    assert "build_fires" not in refuelled
     assert "write_emissions" not in planned(snakemake, run, transport={"species": ["OC"]})
     added = planned(snakemake, run, scenario=["reference", "S1"], uncertainty={"seed": 1})
     assert not added & {"record_emissions", "run_transport", "write_export"}

@@ -1,15 +1,18 @@
 """GFED4 burned area by land cover: read once into an archive, then served a year at a time."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from tqdm import tqdm
 
 from fuelgrid.config.fires import GFED4_YEARS
 from fuelgrid.fires.burning import Burning, add_up, join
 from fuelgrid.fires.parameters import Parameters
 from fuelgrid.fires.timeline import MEAN, Term, uniform
+from fuelgrid.forking import run_forked
 from fuelgrid.readers.gfed4 import GRID, monthly_files, read_gfed4_month
 from fuelgrid.spatial.archive import save_arrays
 
@@ -23,26 +26,24 @@ def _read_month(path: Path, month: int) -> Burning:
     return Burning(GRID, found.cells[index].astype(np.int32), months, cover.astype(np.uint8), area_m2)
 
 
+def _read_year(files: Sequence[Path]) -> Burning:
+    return join([_read_month(path, month) for month, path in enumerate(files)])
+
+
 def cache_gfed4(files: Sequence[Path], years: Sequence[int], target: Path, *, threads: int = 1) -> None:
     """Read the files of ``years`` in parallel. Store each year, and the mean if they are all of GFED4."""
-    import dask
-    from tqdm.dask import TqdmCallback
-
-    tasks = {
-        year: [
-            dask.delayed(_read_month)(path, month) for month, path in enumerate(monthly_files(files, year))
-        ]
-        for year in years
-    }
+    tasks = [partial(_read_year, monthly_files(files, year)) for year in years]
     # The HDF4 library is not thread-safe, hence processes.
-    with TqdmCallback(desc="Reading GFED4", unit="task", disable=None):
-        (months,) = dask.compute(tasks, scheduler="processes" if threads > 1 else "sync", num_workers=threads)
+    read = run_forked(tasks, processes=threads)
+    burned = dict(
+        zip(years, tqdm(read, "Reading GFED4", len(tasks), unit="year", mininterval=2), strict=True)
+    )
 
     def arrays() -> Iterator[tuple[str, NDArray]]:
         for year in years:
-            yield from join(months[year]).arrays(str(year))
+            yield from burned[year].arrays(str(year))
         if tuple(years) == tuple(GFED4_YEARS):
-            whole = join([month for year in years for month in months[year]])
+            whole = join(list(burned.values()))
             yield from add_up([whole], divide_by=len(years)).arrays(MEAN)
 
     save_arrays(arrays(), target, compress=False)

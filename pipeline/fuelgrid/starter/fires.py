@@ -50,7 +50,7 @@ def _fill(values: Ints, known: Ints) -> Ints:
 
 def _countries() -> tuple[tuple[str, ...], Ints]:
     territory = shipped.territory()
-    entries = (territory.area_m2, (containing_cells(territory.cell, GRID), territory.place))
+    entries = (territory.parcel_m2, (containing_cells(territory.cell, GRID), territory.place))
     area_m2 = sparse.csr_array(entries, shape=(GRID.size, len(territory.places)))
     return territory.places, _fill(area_m2.argmax(axis=1), np.flatnonzero(area_m2.sum(axis=1)))
 
