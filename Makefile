@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow test-docs lint docs starter benchmarks
+.PHONY: run test test-slow lint docs starter benchmarks
 
 run: .venv/.installed
 	$(BIN)/snakemake --cores all
@@ -10,10 +10,7 @@ test: .venv/.installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 
 test-slow: .venv/.installed
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m slow --ignore tests/docs
-
-test-docs: .venv/.installed
-	$(BIN)/pytest -m slow tests/docs
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m slow
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

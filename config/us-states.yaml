@@ -2,6 +2,8 @@
 name: us-states
 dataset: full
 years: 1960-2000
+# Fires before 1997 are only reconstructed, and need all of GFED4 to be downloaded.
+fires: false
 subnational:
   country: USA
   table: seds

@@ -1,4 +1,6 @@
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -55,6 +57,40 @@ def snakemake():
             stderr=subprocess.STDOUT,
             text=True,
         )
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def run_in_project(tmp_path_factory, mirror):
+    """Run a command in a copy of the project, as a reader of the manual would, and return its results."""
+    folder = tmp_path_factory.mktemp("project")
+    for name in ("config", "examples", "profiles", "benchmarks"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    env = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "FUELGRID_MIRROR": str(mirror),
+    }
+
+    def run(*command):
+        done = subprocess.run(
+            command, cwd=folder, env=env, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        )
+        assert done.returncode == 0, f"{command[-1]}\n{done.stdout[-2000:]}\n{done.stderr[-3000:]}"
+        return folder / "results"
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def run_page(run_in_project):
+    """Run the commands of a page of the manual, as written, and return the results."""
+
+    def run(page):
+        blocks = re.findall(r"^```bash\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+        assert blocks
+        return run_in_project("bash", "-euc", "".join(blocks))
 
     return run
 

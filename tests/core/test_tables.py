@@ -133,6 +133,27 @@ def test_workbook_percentages_and_formulas(tmp_path):
         read_table(tmp_path / "book.xlsx", columns, gaps=["share"])
 
 
+def test_merged_names_and_years_fill_their_rows_but_amounts_are_refused(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["Fuel use"],
+        ["country", "year", "fuel", "amount"],
+        ["FR", 2000, "lpg", 1],
+        [None, None, "diesel", 2],
+    ):
+        book.active.append(row)
+    for merged in ("A1:D1", "A3:A4", "B3:B4"):
+        book.active.merge_cells(merged)
+    book.save(path := tmp_path / "book.xlsx")
+    assert read(tmp_path, path.read_bytes()) == read(
+        tmp_path, "country,year,fuel,amount\nFR,2000,lpg,1\nFR,2000,diesel,2\n"
+    )
+    book.active.merge_cells("D3:D4")
+    book.save(path)
+    with pytest.raises(InputError, match=r"line 3.*'amount'.*merged"):
+        read(tmp_path, path.read_bytes(), gaps=["amount"])
+
+
 def test_a_declared_decimal_mark_settles_it(tmp_path):
     assert read(tmp_path, "# decimal: ,\ncountry;year;fuel;amount\nFR;2000;lpg;1.234\n")[0][3] == 1234
 

@@ -1,9 +1,6 @@
 """The manual: its links, its configs and its commands."""
 
-import os
 import re
-import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -55,31 +52,19 @@ def test_the_configs_shown_are_valid_but_for_the_readers_own_files(monkeypatch):
             assert all("does not exist" in line for line in str(error).splitlines()), config
 
 
-@pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("project")
-    for name in ("config", "examples", "profiles", "benchmarks"):
-        shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "Snakefile", folder)
-    return folder
-
-
-def run(command, folder):
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    process = subprocess.run(
-        command, cwd=folder, env=os.environ | path, stdin=subprocess.DEVNULL, capture_output=True, text=True
-    )
-    assert process.returncode == 0, f"{command[-1]}\n{process.stdout[-2000:]}\n{process.stderr[-3000:]}"
+# The tests of fires and of the twin experiment run these pages, and go on to examine their results.
+RUN_ELSEWHERE = ("fires", "constrain")
+WITH_COMMANDS = [page for page in PAGES if blocks(page, "bash") and page.stem not in RUN_ELSEWHERE]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "bash")], ids=lambda page: page.stem)
-def test_commands_work_as_written(page, project, mirror):
-    run(["bash", "-euc", "".join(blocks(page, "bash"))], project)
+@pytest.mark.parametrize("page", WITH_COMMANDS, ids=lambda page: page.stem)
+def test_commands_work_as_written(page, run_page):
+    run_page(page)
 
 
 @pytest.mark.slow
-def test_python_examples_work_after_the_default_run(project, mirror):
-    run(["snakemake", "--cores", "2"], project)
+def test_python_examples_work_after_the_default_run(run_in_project):
+    run_in_project("snakemake", "--cores", "2")
     for block in (block for page in PAGES for block in blocks(page, "python")):
-        run([sys.executable, "-c", block], project)
+        run_in_project(sys.executable, "-c", block)

@@ -19,10 +19,8 @@ def files(mirror):
 
 
 @pytest.fixture(scope="module")
-def archive(files, tmp_path_factory):
-    path = tmp_path_factory.mktemp("gfed4") / "gfed4.npz"
-    cache_gfed4(files, GFED4_YEARS, path, threads=2)
-    return path
+def archive(run_page):
+    return run_page("docs/fires.md") / "fires/work/gfed4.npz"
 
 
 @pytest.fixture(scope="module")

@@ -1,12 +1,9 @@
 """The SYNTHETIC twin experiment of docs/constrain.md, through the workflow."""
 
-import shutil
-
 import pandas as pd
 import pytest
 from examples.twin_stations import make as twin
 
-from fuelgrid.config import merge_settings
 from fuelgrid.technology.factor_set import load_factor_set
 
 BIASES = {("diesel", "truck_pre"): 1.8, ("gasoline", "car_pre"): 3.5}
@@ -31,24 +28,15 @@ def test_the_truth_differs_from_the_prior_in_two_factors():
 
 
 @pytest.mark.slow
-def test_observations_correct_the_factors_of_the_next_run(mirror, run_workflow, tmp_path):
-    def run(step, target, **changes):
-        # One name for all three runs spares building the same fuel and geography again.
-        config = merge_settings(twin.HERE / "world.yaml", twin.HERE / f"{step}.yaml")
-        return run_workflow(config | {"name": "synthetic-truth"} | changes, target)
-
-    shutil.copytree(twin.HERE, tmp_path / "examples/twin_stations")
-    twin.main(run("truth", "transport"))
-    results = run("prior", "constrain")
-    assert baseline_by_period(results)[1965] > 1.4
+def test_observations_correct_the_factors_of_the_next_run(run_page):
+    results = run_page("docs/constrain.md")
+    prior = results / "synthetic-prior"
+    assert baseline_by_period(prior)[1965] > 1.4
     assert {"discrepancy.png", "regression.png", "diesel_trend.png"} <= {
-        f.name for f in results.glob("*/*.png")
+        f.name for f in prior.glob("*/*.png")
     }
-    indicated = shutil.copytree(results / "constrain/factors", tmp_path / "indicated")
-    assert over_the_prior(indicated) == pytest.approx(BIASES, rel=0.15)
-
-    results = run("prior", "constrain", factors=str(indicated))
-    assert baseline_by_period(results).tolist() == pytest.approx([1] * 8, abs=0.05)
+    assert over_the_prior(prior / "constrain/factors") == pytest.approx(BIASES, rel=0.15)
+    assert baseline_by_period(results / "synthetic-rerun").tolist() == pytest.approx([1] * 8, abs=0.05)
 
 
 @pytest.mark.slow

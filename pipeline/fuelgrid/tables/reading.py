@@ -14,7 +14,7 @@ from fuelgrid.errors import InputError, nearest
 from fuelgrid.tables.cells import SPREADSHEET_ERROR, label_key, read_cells
 from fuelgrid.tables.columns import column_key, named_columns, year_of
 from fuelgrid.tables.numbers import decimal_mark, parse_number
-from fuelgrid.tables.workbook import UNCALCULATED
+from fuelgrid.tables.workbook import MERGED, UNCALCULATED
 from fuelgrid.text import tidy_text
 
 MAX_PROBLEMS = 20
@@ -120,6 +120,8 @@ def _value(text: str, kind: Kind, number: Callable[[str], float], gaps: Collecti
     """Convert one cell. None is a gap."""
     if text == UNCALCULATED:
         raise InputError("its formula has no stored result. Open the workbook in a spreadsheet, and save it.")
+    if text == MERGED:
+        raise InputError("its number is merged over several cells. Unmerge them, and give each its own.")
     if kind in (int, float):
         value = number(text)
         if kind is int and not math.isnan(value) and not (value.is_integer() and abs(value) < 2**53):

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zipfile
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ from fuelgrid.errors import InputError
 
 # Stands for a formula that a script wrote, and that no spreadsheet has calculated.
 UNCALCULATED = "#UNCALCULATED!"
+# Stands for each part of a merged cell that holds a number.
+MERGED = "#MERGED!"
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
 
 
@@ -40,22 +43,47 @@ def _sheets(content: bytes, max_rows: int, *, results: bool) -> dict[str, list[l
     return sheets
 
 
+def _unmerge(sheets: dict[str, list[list[str]]], content: bytes) -> None:
+    """Repeat a merged name or year down its rows. Any other number could be each cell's, or their sum."""
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        if not any(b"mergeCell " in part for part in parts):  # Only a slower reading gives the ranges.
+            return
+    for page in openpyxl.load_workbook(io.BytesIO(content), data_only=True).worksheets:
+        rows = sheets[page.title]
+        for left, top, right, bottom in (merged.bounds for merged in page.merged_cells.ranges):
+            first, covered = page.cell(top, left), rows[top - 1 : bottom]
+            for row in covered:
+                row += [""] * (right - len(row))
+            under_year = any(
+                row[left - 1 : left] and "year" in row[left - 1].lower() for row in rows[: top - 1]
+            )
+            amount = isinstance(first.value, int | float) and not under_year
+            for row in covered:
+                width = right - left + 1 if amount else 1
+                row[left - 1 : left - 1 + width] = [MERGED if amount else covered[0][left - 1]] * width
+
+
 def read_workbook(content: bytes, path: Path, *, max_rows: int) -> dict[str, list[list[str]]]:
     """Return the rows of every sheet, by its title. A formula gives its stored result."""
-    try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            sheets = results = _sheets(content, max_rows, results=False)
-            if any(None in row for rows in sheets.values() for row in rows):
-                results = _sheets(content, max_rows, results=True)
-    except Exception as error:  # A damaged archive raises a dozen unrelated types.
-        raise InputError(
-            f"{path} is not a readable .xlsx workbook ({error}). Unzip it, or save it as .xlsx or CSV."
-        ) from None
 
     def merge(typed: str | None, result: str | None) -> str:
         return next(text for text in (typed, result, UNCALCULATED) if text is not None)
 
-    return {
-        title: [list(map(merge, *pair)) for pair in zip(rows, results[title], strict=True)]
-        for title, rows in sheets.items()
-    }
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            typed = results = _sheets(content, max_rows, results=False)
+            if any(None in row for rows in typed.values() for row in rows):
+                results = _sheets(content, max_rows, results=True)
+            sheets = {
+                title: [list(map(merge, *pair)) for pair in zip(rows, results[title], strict=True)]
+                for title, rows in typed.items()
+            }
+            _unmerge(sheets, content)
+    except Exception as error:  # A damaged archive raises a dozen unrelated types.
+        raise InputError(
+            f"{path} is not a readable .xlsx workbook ({error}). Unzip it, or save it as .xlsx or CSV."
+        ) from None
+    return sheets
