@@ -13,7 +13,7 @@ from pathlib import Path
 import xarray as xr
 from distributed import LocalCluster
 
-from benchmarks.harness import ROOT, misses, run_workflow, show
+from benchmarks.harness import ROOT, misses, run_workflow
 
 
 def same_values(ours: Path, theirs: Path) -> bool:
@@ -44,7 +44,7 @@ def main(*options: str) -> None:
         different = [path for path in files if not same_values(path, remote / path.relative_to(local))]
     misses.extend(f"{path.relative_to(local)} differs" for path in different)
     where = "Slurm" if options else "dask.distributed"
-    show(f"Files with the same values through {where}", len(files) - len(different), "files", over=len(files))
+    print(f"Through {where}, {len(files) - len(different)} of {len(files)} files have the same values.")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from fuelgrid.timeaxis import parse_years
 def _run(years: str, grid: str, *, seconds: float | None = None, memory_mb: float) -> Usage:
     count = len(parse_years(years))
     with tempfile.TemporaryDirectory() as name:
-        usage = run_workflow(Path(name), {"years": years, "grid": grid}, "emissions")
+        usage = run_workflow(Path(name), {"years": years, "grid": grid}, "emissions", whole_jobs=True)
         show(f"{count} year{'s' * (count > 1)} at {grid}, all species", usage.seconds, "s", under=seconds)
         show("... its largest job", usage.peak_mb, "MB", under=memory_mb)
         show("... its emission files", size_mb(Path(name) / "results/default/emissions"), "MB")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from fuelgrid.errors import InputError
 from fuelgrid.places import country_code
 from fuelgrid.sectors import FUELS
-from fuelgrid.tables import cells, choice, read_table, write_table
+from fuelgrid.tables import cells, choice, one_spelling, read_table, write_table
 
 COLUMNS = {"country": country_code, "year": int, "fuel": choice(FUELS, what="fuel"), "amount": float}
 CLEAN = "country,year,fuel,amount\nCôte d'Ivoire,2000,hard_coal,1234.5\nNAM,2001,lpg,0.25\n"
@@ -152,6 +152,15 @@ def test_merged_names_and_years_fill_their_rows_but_amounts_are_refused(tmp_path
     book.save(path)
     with pytest.raises(InputError, match=r"line 3.*'amount'.*merged"):
         read(tmp_path, path.read_bytes(), gaps=["amount"])
+
+
+@pytest.mark.parametrize("slip", ["ALPS", "Alps."])
+def test_a_name_in_two_spellings_does_not_become_two_groups(tmp_path, slip):
+    (path := tmp_path / "t.csv").write_text("region\nAlps\nNA\nAlps\n")
+    assert read_table(path, {"region": one_spelling})["region"].tolist() == ["Alps", "NA", "Alps"]
+    path.write_text(f"region\nAlps\n{slip}\n")
+    with pytest.raises(InputError, match=f"line 3.*'{slip}' is nearly 'Alps'"):
+        read_table(path, {"region": one_spelling})
 
 
 def test_a_declared_decimal_mark_settles_it(tmp_path):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fuelgrid.errors import InputError
 from fuelgrid.readers.station_days import MIN_DAY_COVERAGE, daily_means, iso_time, unflagged
-from fuelgrid.tables import read_table
+from fuelgrid.tables import one_spelling, read_table
 
 _ALIASES = {
     **dict.fromkeys(["date", "datetime", "time_start", "date_start"], "time"),
@@ -35,7 +35,13 @@ def read_samples(path: Path | str, variables: Sequence[str], *, utc: bool = Fals
     rows = read_table(
         path,
         dict.fromkeys(variables, float),
-        optional={"site": str, "time": clock, "time_end": clock, "latitude": float, "longitude": float},
+        optional={
+            "site": one_spelling,
+            "time": clock,
+            "time_end": clock,
+            "latitude": float,
+            "longitude": float,
+        },
         gaps=variables,
         aliases=_ALIASES,
     )

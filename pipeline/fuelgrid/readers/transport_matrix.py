@@ -6,7 +6,7 @@ import pandas as pd
 
 from fuelgrid.config.base import species_name
 from fuelgrid.errors import InputError
-from fuelgrid.tables import read_table
+from fuelgrid.tables import one_spelling, read_table
 from fuelgrid.units import respelled, try_factor
 
 MAX_UNIT_LENGTH = 80
@@ -37,7 +37,7 @@ def read_matrix(path: Path, species: str) -> tuple[pd.DataFrame, bool]:
     """
     table = read_table(
         path,
-        {"source": str, "receptor": str, "factor": float, "unit": _unit},
+        {"source": one_spelling, "receptor": one_spelling, "factor": float, "unit": _unit},
         optional={"month": int, "sector": str, "species": species_name},
         aliases={"units": "unit", "T": "factor", "value": "factor", "source_region": "source"},
     )

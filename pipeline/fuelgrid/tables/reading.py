@@ -38,6 +38,11 @@ def choice(known: Collection[str], *, what: str = "value", aliases: Mapping[str,
     return convert
 
 
+def one_spelling(text: str) -> str:
+    """The kind of the user's own names: two that differ only by case or a full stop are refused."""
+    return text
+
+
 def read_table(
     path: Path | str,
     columns: Mapping[str, Kind],
@@ -139,14 +144,20 @@ def _convert(
     numeric = kind in (int, float)
     # R writes NA for a gap. It is Namibia only by itself, or among other codes of two letters.
     lengths = {len(text) for text in texts if text not in ("", "NA")}
-    gaps = ("", "NA") if kind is not str and lengths and 2 not in lengths else ("",)
+    gaps = ("", "NA") if kind not in (str, one_spelling) and lengths and 2 not in lengths else ("",)
     blank = math.nan if numeric else ""
     values: list[Any] = []
     faults = {}
+    spellings: dict[str, str] = {}
     for position, text in enumerate(texts):
         value = None
         try:
             value = _value(text, kind, number, gaps)
+            if (
+                kind is one_spelling
+                and (first := spellings.setdefault(text.casefold().rstrip("."), text)) != text
+            ):
+                raise InputError(f"'{text}' is nearly '{first}'. Spell them alike, or further apart.")
             if value is None and not may_lack:
                 fault = f"'{text}' gives no value" if text else "it is empty"
                 namibia = " (Namibia is NAM)" if text == "NA" and not numeric else ""

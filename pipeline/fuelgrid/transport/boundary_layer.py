@@ -13,7 +13,7 @@ import pandas as pd
 
 from fuelgrid.errors import InputError, nearest
 from fuelgrid.grids import Floats
-from fuelgrid.tables import read_table
+from fuelgrid.tables import one_spelling, read_table
 
 DILUTION_EXPONENT = -1.0
 SIGNIFICANCE = 0.05
@@ -24,7 +24,9 @@ log = logging.getLogger(__name__)
 def read_heights(path: Path) -> pd.DataFrame:
     """Read `receptor, month, observed_height_m`, and if present `model_height_m, concentration_ug_m3`."""
     optional = {"model_height_m": float, "concentration_ug_m3": float}
-    table = read_table(path, {"receptor": str, "month": int, "observed_height_m": float}, optional=optional)
+    table = read_table(
+        path, {"receptor": one_spelling, "month": int, "observed_height_m": float}, optional=optional
+    )
     if table.empty:
         raise InputError(f"{path} has no rows. Add some, or remove `boundary_layer`.")
     for name in ("observed_height_m", *optional):

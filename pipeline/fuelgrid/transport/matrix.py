@@ -9,7 +9,7 @@ import pandas as pd
 from fuelgrid.errors import InputError, nearest
 from fuelgrid.grids import LatLonGrid
 from fuelgrid.readers.transport_matrix import read_matrix
-from fuelgrid.tables import label_key, read_table
+from fuelgrid.tables import label_key, one_spelling, read_table
 from fuelgrid.transport.model import Indices, Pieces
 from fuelgrid.transport.regional import RegionalModel
 from fuelgrid.transport.regions import members, place_code, world_regions
@@ -21,7 +21,9 @@ def source_codes(table: pd.DataFrame, path: Path, source_regions: Path | None) -
     """Return the place codes of each source: a region of the user's, a place, or a world region."""
     own: dict[str, set[str]] = {}
     if source_regions:
-        rows = read_table(source_regions, {"region": str, "place": place_code}, aliases={"country": "place"})
+        rows = read_table(
+            source_regions, {"region": one_spelling, "place": place_code}, aliases={"country": "place"}
+        )
         own = {name: set(codes) for name, codes in rows.groupby("region")["place"]}
     found = {}
     for line, name in table["source"].drop_duplicates().items():

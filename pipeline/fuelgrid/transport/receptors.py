@@ -14,7 +14,7 @@ from fuelgrid.errors import InputError
 from fuelgrid.grids import LatLonGrid
 from fuelgrid.places import country_of
 from fuelgrid.spatial.geography import PEOPLE, Geography, onto_grid, year_index
-from fuelgrid.tables import read_table
+from fuelgrid.tables import one_spelling, read_table
 from fuelgrid.transport.domain import Domain
 from fuelgrid.transport.regions import members, place_code, world_regions
 
@@ -84,7 +84,7 @@ class Areas:
 def read_receptors(path: Path) -> pd.DataFrame:
     """Read stations (`receptor, lat, lon`) or areas (`receptor, place`, one row a place)."""
     optional = {"lat": float, "lon": float, "place": str}
-    table = read_table(path, {"receptor": str}, optional=optional, aliases=_ALIASES)
+    table = read_table(path, {"receptor": one_spelling}, optional=optional, aliases=_ALIASES)
     if not 0 < table["receptor"].nunique() <= MAX_RECEPTORS:
         raise InputError(f"{path} has {table['receptor'].nunique()} receptors. Give 1 to {MAX_RECEPTORS}.")
     if table[["lat", "lon"]].isna().all(axis=None):

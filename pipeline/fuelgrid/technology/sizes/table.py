@@ -14,7 +14,7 @@ from fuelgrid.paths import RESOURCES
 from fuelgrid.readers.size_stages import DENSITY_RANGE_G_CM3
 from fuelgrid.sectors import SECTORS
 from fuelgrid.size_bins import PM10_UM, SizeBin, size_bin
-from fuelgrid.tables import read_table
+from fuelgrid.tables import one_spelling, read_table
 from fuelgrid.technology.sizes.lognormal import Distribution, Penetration, share_between
 from fuelgrid.technology.sizes.patterns import first_match, matching
 
@@ -126,7 +126,7 @@ def load_sizes(folders: Sequence[Path] = ()) -> SizeTable:
 
 
 def _read_modes(path: Path) -> pd.DataFrame:
-    optional = dict.fromkeys(KEYS, str) | dict.fromkeys(SPREADS, float)
+    optional = dict.fromkeys(KEYS, one_spelling) | dict.fromkeys(SPREADS, float)
     modes = read_table(path, {**dict.fromkeys(PARAMETERS, float), "source": str}, optional=optional)
     modes = modes.fillna(SPREADS)
     for name, (low, high) in _LIMITS.items():
