@@ -45,7 +45,7 @@ rule write_emissions:
         f"{LOGS}/{{variant}}write_emissions_{{block}}.log",
     threads: 8
     resources:
-        mem_mb=memory(1500, 600),
+        mem_mb=memory(2500, 500),
         runtime=minutes(60),
     params:
         call=job("emissions.write_emissions"),

@@ -20,6 +20,7 @@ from fuelgrid.timeaxis import month_days
 
 _DAYS_PER_YEAR = 365.25
 _ROUNDING = 1e-8
+_COMMON_YEAR = month_days(2001, "standard")
 
 
 class _Group(NamedTuple):
@@ -39,13 +40,14 @@ class _Spread:
         whole = inside > 1 - _ROUNDING
         self.shares = scaled_rows(shares, np.where(whole, ratio(1, inside), 1))
         self.outside = (1 - inside) * ~whole
-        self._by_cell, self._rates = self.shares.T, rates
-        self._month_shares: dict[tuple[int, ...], Floats] = {}
+        self._by_cell = self.shares.T
+        self._month_shares = {_COMMON_YEAR: month_shares(rates, _COMMON_YEAR)}
 
     def monthly(self, pattern_kg: Floats, days: tuple[int, ...]) -> Floats:
         """Return the (12, cell) mass in a year whose months have these ``days``."""
         if days not in self._month_shares:
-            self._month_shares[days] = month_shares(self._rates, days)
+            stretch = np.divide(days, _COMMON_YEAR)
+            self._month_shares[days] = month_shares(self._month_shares[_COMMON_YEAR], stretch)
         return np.asarray(self._month_shares[days] * (self._by_cell @ pattern_kg))
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fuelgrid.division import ratio
 from fuelgrid.grids import Floats
@@ -24,9 +25,9 @@ _TROPICS, _TEMPERATE = 15, 40
 _PARAMETERS = ("amplitude", "peak_month", "rise_per_heating_k", "rise_per_cooling_k")
 
 
-def month_shares(rates: Floats, days: Sequence[int]) -> Floats:
+def month_shares(rates: Floats, days: ArrayLike) -> Floats:
     """Return each month's share of a cell's yearly amount: its (12, cell) daily rate times its days."""
-    amounts = rates * np.array(days, np.float64)[:, None]
+    amounts = rates * np.asarray(days, np.float64)[:, None]
     amounts *= ratio(1, amounts.sum(axis=0))
     return amounts
 

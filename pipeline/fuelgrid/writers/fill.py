@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from fuelgrid.config.grid import MAX_CELLS
 from fuelgrid.flux import FluxSource
 from fuelgrid.forking import CAN_FORK, run_forked
 from fuelgrid.grids import Floats
@@ -21,6 +22,8 @@ from fuelgrid.writers.mass_check import KEYS, Fingerprint, file_mass, fingerprin
 
 # The results that wait to be stored hold about this many cells of twelve maps each.
 _CELLS_IN_FLIGHT = 20_000_000
+# Each core holds a few copies of a year. So at most four work on the finest grid, to keep a job under 4 GB.
+_CELLS_AT_WORK = 4 * MAX_CELLS
 _Year = tuple[list[bytes], Floats, float]
 
 
@@ -72,7 +75,10 @@ def fill_files(
 
     Where it can, each core takes whole files in a process of its own. Otherwise dask shares out the fields.
     """
-    processes = min(threads, len(files)) if CAN_FORK and not on_cluster() else 1
+    processes = 1
+    if not on_cluster():
+        threads = min(threads, _CELLS_AT_WORK // source.grid.size)
+        processes = min(threads, len(files)) if CAN_FORK else 1
     in_flight = max(2 * threads, min(200, _CELLS_IN_FLIGHT // source.grid.size // processes))
 
     def computed(paths: Iterable[Path]) -> Iterator[_Year]:
