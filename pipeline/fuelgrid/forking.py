@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -29,6 +30,7 @@ def _end_with_parent() -> None:
 
 def _begin(tasks: Sequence[Callable[[], Any]]) -> None:
     _inherited[:] = tasks
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Or Ctrl-C would only move it on to the next task.
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
