@@ -41,7 +41,8 @@ def _run(position: int) -> Any:
 def run_forked(tasks: Sequence[Callable[[], T]], *, processes: int) -> Iterator[T]:
     """Yield the tasks' results in order. The tasks and their data are inherited; only results are pickled.
 
-    No other thread may be at work, and no NetCDF file open. Where it cannot fork, this process runs them all.
+    No other thread may be at work, and no two tasks may use a file that is already open. Where it cannot
+    fork, this process runs them all.
     """
     processes = min(processes, len(tasks))
     if processes <= 1 or not CAN_FORK:

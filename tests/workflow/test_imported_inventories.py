@@ -122,3 +122,26 @@ def test_an_import_passes_through_the_workflow(folder, snakemake, tmp_path):
         kg_s = (file["transport"] * file["cell_area"]).sel(lat=49, lon=3)
         assert float((kg_s * file["time"].dt.days_in_month).sum()) * 86_400 == pytest.approx(1e6, rel=1e-6)
         assert "0.nc" in file.attrs["imported_NOx_transport"]
+
+
+@pytest.mark.slow
+def test_species_that_share_a_classic_file_are_written_at_once(folder, snakemake, tmp_path):
+    years, species = [2000, 2001, 2002], ["CO", "SO2", "NMVOC"]
+    kt = np.random.default_rng(0).uniform(1, 2, (len(species), len(years), *EUROPE.shape))
+    coords = {"time": pd.to_datetime([f"{year}-07" for year in years]), "lat": EUROPE.lat, "lon": EUROPE.lon}
+    fields = {name: (list(coords), own, {"units": "kt/yr"}) for name, own in zip(species, kt, strict=True)}
+    xr.Dataset(fields, coords).to_netcdf(path := tmp_path / "synthetic.nc", format="NETCDF3_CLASSIC")
+    imports = [{"file": str(path), "variable": name, "species": name, "sector": "energy"} for name in species]
+    config = CONFIG | {"name": "shared", "grid": "2x2", "years": years, "species": species}
+    process = snakemake(folder, config | {"inventories": imports}, "emissions")
+    assert process.returncode == 0, process.stdout
+    cell = EUROPE.locate(49, 3)
+    for name, own in zip(species, kt, strict=True):
+        with xr.open_dataset(folder / f"results/shared/emissions/{name}_2000-2002.nc") as file:
+            kg = (
+                (file["energy"] * file["cell_area"]).sel(lat=49, lon=3)
+                * file["time"].dt.days_in_month
+                * 86_400
+            )
+            expected = own.reshape(len(years), -1)[:, cell] * 1e6
+            np.testing.assert_allclose(kg.groupby("time.year").sum(), expected, rtol=1e-6)

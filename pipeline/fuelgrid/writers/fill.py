@@ -94,9 +94,9 @@ def fill_files(
         first = partial(source.monthly, next(iter(files.values())).species[0], year=years[0])
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(first, source.sectors))
-        results = {path: computed([path]) for path in files}
-    else:
-        results = dict.fromkeys(files, computed(files))
+    # A cluster gets the source once. Here no thread may read ahead, as the netCDF library is not thread-safe.
+    ahead = computed(files) if on_cluster() else None
+    results = {path: ahead or computed([path]) for path in files}
     tasks = [
         partial(_fill_file, path, plan, years, source.sectors, results[path]) for path, plan in files.items()
     ]
