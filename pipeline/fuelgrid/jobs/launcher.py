@@ -41,18 +41,16 @@ class Launcher:
             self._server = multiprocessing.get_context("fork").Process(
                 target=serve, args=(theirs, self._requests)
             )
-            # What is loaded by now stays to the end. Searching it for garbage is a tenth of a short run.
+            # What is loaded by now stays to the end. Searching it for garbage would only slow the exit.
             gc.freeze()
             with theirs:
                 self._server.start()
-            atexit.register(self.close)
+            atexit.register(self._end_server)
 
-    def close(self) -> None:
+    def _end_server(self) -> None:
         """End the server, and any job that it is running."""
-        if self._requests:
-            self._requests.close()
-            self._server.terminate()
-            self._server.join()
+        self._server.terminate()
+        self._server.join()
 
     def run(self, call: str, keywords: Mapping[str, Any], *, threads: int, log: str) -> None:
         """Run a job to its end.

@@ -36,8 +36,6 @@ _PRELOADED = (
     "fuelgrid.writers.fill",
     "fuelgrid.writers.cf",
     "fuelgrid.scheduler",
-    "dask.threaded",
-    "fuelgrid.readers.gridded",
 )
 
 

@@ -16,7 +16,6 @@ from fuelgrid.places import INTERNATIONAL
 from fuelgrid.spatial import aviation, shipped, shipping
 from fuelgrid.spatial.allocation import PLANT_KINDS, Allocator, Mix, fallback_rows, read_proxies
 from fuelgrid.spatial.archive import Arrays
-from fuelgrid.spatial.base import cell_area_m2
 from fuelgrid.spatial.census import fit_census
 from fuelgrid.spatial.detail import Detail
 from fuelgrid.spatial.geography import PEOPLE, geography_arrays, year_index
@@ -78,7 +77,7 @@ def _check_places(land: Territory, fuel: pd.DataFrame, population: pd.DataFrame)
 def _layers(land: Territory, people: People, sources: GeographySources, detail: Detail) -> dict[str, Layer]:
     international, towns = land.places.index(INTERNATIONAL), people.towns()
     unpeopled = np.flatnonzero((people.land.totals(people.land.cover) == 0)[land.place])
-    area = land.matrix(land.cover[unpeopled] * cell_area_m2(land.cell[unpeopled]), unpeopled)
+    area = land.matrix(land.select(unpeopled).parcel_m2, unpeopled)
     urban = towns.layers([towns.land.urban], detail.towns, detail.cities)
     layers = {
         "area": Layer.from_amounts(area, np.arange(len(land.places))),

@@ -1,4 +1,4 @@
-"""The fast path: chunks deflated in dask tasks and stored as they are.
+"""The fast path: chunks that we deflate ourselves, stored as they are.
 
 netCDF4 creates a file and its zlib variables and closes it; h5py then fills the chunks. The result is
 ordinary netCDF-4.
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from uuid import uuid4
 
-import dask
+import dask.threaded
 import netCDF4
 import numpy as np
 from numpy.typing import NDArray
@@ -103,8 +103,6 @@ def compute_in_order(
     The next batch is computed while the caller stores this one. Each task is called with ``shared``, if that
     is given; a dask.distributed client, where one is active, receives it once.
     """
-    import dask.threaded
-
     if threads == 1 and not on_cluster():
         yield from (task() if shared is None else task(shared) for task in tasks)
         return
